@@ -48,6 +48,7 @@ type Entry struct {
 	TitleID  int64  `json:"title_id,omitempty"`
 	CopyID   int64  `json:"copy_id,omitempty"`
 	LoanID   int64  `json:"loan_id,omitempty"`
+	HoldID   int64  `json:"hold_id,omitempty"`
 	// Detail describes the change, with the reason given for any override.
 	Detail string `json:"detail,omitempty"`
 }
