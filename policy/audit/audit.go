@@ -49,6 +49,8 @@ type Entry struct {
 	CopyID   int64  `json:"copy_id,omitempty"`
 	LoanID   int64  `json:"loan_id,omitempty"`
 	HoldID   int64  `json:"hold_id,omitempty"`
+	// EntryID is the ledger entry that was posted.
+	EntryID int64 `json:"entry_id,omitempty"`
 	// Detail describes the change, with the reason given for any override.
 	Detail string `json:"detail,omitempty"`
 }
