@@ -95,7 +95,7 @@ func (d Document) InCurrency(currency money.Currency) Document {
 func (t *Terms) roundTo(currency money.Currency) {
 	t.FineTiers = slices.Clone(t.FineTiers)
 	for _, a := range t.amounts() {
-		if !a.IsZero() {
+		if !a.IsZero() { // Zero stays as it is written, so that a built-in default still reads as one.
 			*a = currency.Round(*a)
 		}
 	}

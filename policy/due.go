@@ -97,29 +97,15 @@ func (t Terms) dueAfter(f DueFacts, length calendar.Period, from time.Time, from
 	} else {
 		due = DueOn(t.openDayAfter(f, length, fromDay, label, &steps), zone, "")
 	}
-	if limit, reason := t.cap(f); !limit.IsZero() && limit.End(zone).Before(due.At) {
-		steps.add("cut to %s, %s", dayText(limit), reason)
-		if open := f.Calendar.OpenOnOrBefore(limit); open != limit && t.ClosedDue != Keep {
-			limit = laterDay(open, calendar.DateOf(f.Now))
-			steps.add("closed then, so back to %s", dayText(limit))
+	due = t.withinCap(f, due, &steps)
+	if today := calendar.DateOf(f.Now); due.date(zone).Before(today) {
+		if due.At = today.End(zone); !due.Hourly() {
+			due.Day = today
 		}
-		if due.At = limit.End(zone); !due.Hourly() {
-			due.Day = limit
-		}
-	}
-	if today := calendar.DateOf(f.Now); due.At.Before(f.Now) {
-		due = DueOn(today, zone, "")
 		steps.add("never before today, so %s", dayText(today))
 	}
 	due.Why = strings.Join(steps, "; ")
 	return due
-}
-
-func laterDay(a, b calendar.Date) calendar.Date {
-	if b.After(a) {
-		return b
-	}
-	return a
 }
 
 func (t Terms) openDayAfter(f DueFacts, length calendar.Period, from calendar.Date, label string, steps *working) calendar.Date {
@@ -157,6 +143,28 @@ func (t Terms) withinHours(f DueFacts, due time.Time, steps *working) time.Time 
 	opening := f.Calendar.NextOpening(due)
 	steps.add("closed then, so on to the next opening, %s", instantText(opening))
 	return opening
+}
+
+func (t Terms) withinCap(f DueFacts, due Due, steps *working) Due {
+	limit, reason := t.cap(f)
+	if limit.IsZero() {
+		return due
+	}
+	last := limit
+	if t.ClosedDue != Keep {
+		last = f.Calendar.OpenOnOrBefore(limit)
+	}
+	if day := due.date(f.Now.Location()); !day.After(last) || !day.After(calendar.DateOf(f.Now)) {
+		return due
+	}
+	steps.add("cut to %s, %s", dayText(limit), reason)
+	if last != limit {
+		steps.add("closed then, so back to %s", dayText(last))
+	}
+	if due.At = last.End(f.Now.Location()); !due.Hourly() {
+		due.Day = last
+	}
+	return due
 }
 
 // cap returns the earliest date that limits a loan, or zero.

@@ -2,12 +2,10 @@ package policy
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/carrel-ils/carrel/policy/calendar"
-	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
 )
 
@@ -57,38 +55,20 @@ type Fine struct {
 	SuspendDays int
 }
 
-// FineRule prices lateness in Go. Terms choose it by name with fine_rule, and a
-// loan records that name. Grace applies before it and the caps after it.
-type FineRule interface {
-	Name() string
-	// Price returns the fine, and the reason in words that can follow "7 days, ".
-	// It must give the same answer each time.
-	Price(Lateness) (fine money.Amount, why string)
-}
-
-// Lateness is what a FineRule prices.
-type Lateness struct {
-	// Time counts each late day of a day loan as 24 hours.
-	Time time.Duration
-	// Days is Time in days, rounded by fine_rounding.
-	Days  int
-	Terms Terms
-	// Price is the copy's, if it has one.
-	Price *money.Amount
-}
-
 // PriceFine is the one calculation of an overdue fine. It fails only if the
 // terms name a FineRule that is not in f.Rules.
 func PriceFine(f FineFacts) (Fine, error) {
 	fine := Fine{Amount: f.Currency.Zero()}
-	for i, stretch := range f.Stretches {
+	stretches := f.counted()
+	var pricedUntil time.Time
+	for i, stretch := range stretches {
 		until, label := f.Until, f.UntilLabel
-		last := i+1 == len(f.Stretches) || f.Stretches[i+1].From.After(f.Until)
-		if !last {
-			until, label = f.Stretches[i+1].From.In(f.Until.Location()), "extended"
+		if i+1 < len(stretches) {
+			until, label = stretches[i+1].From.In(f.Until.Location()), "extended"
 		}
-		late, steps := f.lateness(stretch, until, label)
+		late, steps := f.lateness(stretch, pricedUntil, until, label)
 		if len(steps) > 0 {
+			pricedUntil = until
 			price, err := f.price(stretch, late, &steps)
 			if err != nil {
 				return Fine{}, err
@@ -96,31 +76,53 @@ func PriceFine(f FineFacts) (Fine, error) {
 			fine.Amount = f.capped(stretch.Terms, fine.Amount, price, &steps)
 			fine.Why = append(fine.Why, strings.Join(steps, ", "))
 		}
-		if last {
-			fine.SuspendDays = stretch.Terms.suspension(late)
-			break
-		}
+		fine.SuspendDays = stretch.Terms.suspension(late)
 	}
 	return fine, nil
 }
 
-// lateness returns no steps when the stretch did not end late.
-func (f FineFacts) lateness(s Stretch, until time.Time, label string) (late time.Duration, steps working) {
+// counted returns the stretches that began by Until. One that leaves a late
+// loan's due date as it was, as a recall does, only continues the one before.
+func (f FineFacts) counted() (stretches []Stretch) {
+	for i, s := range f.Stretches {
+		if i > 0 && s.From.After(f.Until) {
+			break
+		}
+		if i == 0 || !s.Due.At.Equal(f.Stretches[i-1].Due.At) || !s.From.After(s.Due.At) {
+			stretches = append(stretches, s)
+		}
+	}
+	return stretches
+}
+
+// longestLateness keeps a mistyped year from overflowing a duration.
+const longestLateness = 100 * 366 * calendar.Day
+
+// lateness returns no steps when the stretch did not end late. It leaves out
+// the time up to pricedUntil, which a due date moved into the past would count twice.
+func (f FineFacts) lateness(s Stretch, pricedUntil, until time.Time, label string) (late time.Duration, steps working) {
 	if s.Due.Hourly() {
-		if late = until.Sub(s.Due.At); late <= 0 {
+		from, since := s.Due.At, "due"
+		if pricedUntil.After(from) {
+			from, since = pricedUntil, "priced to"
+		}
+		if late = min(until.Sub(from), longestLateness); late <= 0 {
 			return 0, nil
 		}
-		steps.add("due %s, %s %s: %s", instantText(s.Due.At.In(until.Location())), label, instantText(until), durationText(late))
+		steps.add("%s %s, %s %s: %s", since, instantText(from.In(until.Location())), label, instantText(until), durationText(late))
 		return late, steps
 	}
-	lastDay := calendar.DateOf(until)
-	days, closed := lastDay.DaysAfter(s.Due.Day), 0
+	from, since, lastDay := s.Due.Day, "due", calendar.DateOf(until)
+	if priced := calendar.DateOf(pricedUntil); priced.After(from) {
+		from, since = priced, "priced to"
+	}
+	days, closed := min(lastDay.DaysAfter(from), int(longestLateness/calendar.Day)), 0
 	if days <= 0 {
 		return 0, nil
 	}
-	steps.add("due %s, %s %s: %s", dayText(s.Due.Day), label, dayText(lastDay), plural(days, "day"))
+	steps.add("%s %s, %s %s: %s", since, dayText(from), label, dayText(lastDay), plural(days, "day"))
 	for n := 1; n <= days && !s.Terms.FineClosedDays; n++ {
-		if f.Closed(s.Due.Day.AddDays(n)) {
+		if f.Closed(from.AddDays(n)) {
 			closed++
 		}
 	}
@@ -186,18 +188,6 @@ func (f FineFacts) priceByTiers(tiers []Tier, days int, steps *working) money.Am
 	}
 	steps.add("%s is %s", strings.Join(parts, " and "), total)
 	return total
-}
-
-func (f FineFacts) priceByRule(late Lateness, steps *working) (money.Amount, error) {
-	i := slices.IndexFunc(f.Rules, func(r FineRule) bool { return r.Name() == late.Terms.FineRule })
-	if i < 0 {
-		return money.Amount{}, fault.New(fault.FineRuleMissing, "This loan is fined by the rule %q, which this program does not have.", late.Terms.FineRule).
-			Then("Use the program that made the loan, or add the rule to this one's FineRules.")
-	}
-	price, why := f.Rules[i].Price(late)
-	price = money.Max(f.Currency.Zero(), f.Currency.Round(price))
-	steps.add("%s is %s", why, price)
-	return price, nil
 }
 
 // capped adds price to the fine so far. A cap spans the loan, but a lower one

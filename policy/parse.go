@@ -20,16 +20,12 @@ func Parse(file string, source []byte) (*Policy, error) {
 	if root == nil {
 		return nil, r.Err()
 	}
-	parsed, err := r.policy(root)
-	if err == nil && !r.extended {
-		parsed.text = yamldoc.Decode(source)
-	}
-	return parsed, err
+	return r.policy(root, yamldoc.Decode(source))
 }
 
 // ParseNode is Parse for a policy written inside another YAML file.
 func ParseNode(file string, node *yamldoc.Node) (*Policy, error) {
-	return (&reader{Reader: yamldoc.Reader{File: file, Code: fault.InvalidPolicy}}).policy(node)
+	return (&reader{Reader: yamldoc.Reader{File: file, Code: fault.InvalidPolicy}}).policy(node, "")
 }
 
 type reader struct {
@@ -55,7 +51,8 @@ func listInto[T any](r *reader, name string, target *[]T, parse func(string) (T,
 
 var defaultPasswords = PasswordRules{MinLength: 8}
 
-func (r *reader) policy(root *yamldoc.Node) (*Policy, error) {
+// policy reads root, whose text is written if it has a file to itself.
+func (r *reader) policy(root *yamldoc.Node, written string) (*Policy, error) {
 	r.doc = Document{Classes: []string{"member"}, Passwords: defaultPasswords}
 	r.Keys(root,
 		key("extends", r.extends), // First, so that the rest is laid over it.
@@ -81,8 +78,15 @@ func (r *reader) policy(root *yamldoc.Node) (*Policy, error) {
 	if err := r.Err(); err != nil {
 		return nil, err
 	}
+	if written == "" || r.extended {
+		// What is stored must read back, and aliases can make it larger than a file may be.
+		if written = r.doc.YAML(); new(yamldoc.Reader).Parse([]byte(written)) == nil {
+			r.Fail(root.Line, "Written out in full, the policy is too large to store.").Then("Use fewer rules, or shorter lists.")
+			return nil, r.Err()
+		}
+	}
 	zone, err := time.LoadLocation(r.doc.Timezone)
-	return &Policy{doc: r.doc, text: r.doc.YAML(), zone: zone, currencyAssumed: assumed}, err
+	return &Policy{doc: r.doc, text: written, zone: zone, currencyAssumed: assumed}, err
 }
 
 func (r *reader) extends(n *yamldoc.Node) {
@@ -111,8 +115,23 @@ func parseTimezone(name string) (string, error) {
 	return name, nil
 }
 
+// names reads one name or a list of them. YAML takes a list without its brackets for one name.
+func (r *reader) names(n *yamldoc.Node) []string {
+	if !n.Quoted && strings.Contains(n.Text, ",") {
+		r.Fail(n.Line, "%q could be one name or several.", n.Text).Then("Write [%s] for several, or put one name in quotes.", n.Text)
+	}
+	return yamldoc.Values(&r.Reader, n, parseName)
+}
+
+// keyName reads a key that the author chooses: a branch or an attribute.
+func (r *reader) keyName(field yamldoc.Field) string {
+	name, err := parseName(field.Key)
+	r.Record(field.Line, err)
+	return name
+}
+
 func (r *reader) classes(n *yamldoc.Node) {
-	r.doc.Classes = yamldoc.Values(&r.Reader, n, parseName)
+	r.doc.Classes = r.names(n)
 	if len(r.doc.Classes) == 0 {
 		r.Fail(n.Line, "There are no classes.").Then("Name at least one, such as classes: [adult].")
 	}
@@ -173,7 +192,7 @@ func (r *reader) rules(n *yamldoc.Node) {
 
 func (r *reader) condition(n *yamldoc.Node) (when Condition) {
 	anyOf := func(n *yamldoc.Node) []string {
-		values := yamldoc.Values(&r.Reader, n, parseName)
+		values := r.names(n)
 		if len(values) == 0 {
 			r.Fail(n.Line, "This condition has nothing to match.").Then("Give a value, or remove it to match everything.")
 		}
@@ -186,65 +205,9 @@ func (r *reader) condition(n *yamldoc.Node) (when Condition) {
 		key("location", func(n *yamldoc.Node) { when.Location = anyOf(n) }),
 		key("attributes", func(n *yamldoc.Node) {
 			for _, field := range r.Fields(n) {
-				when.Attributes = append(when.Attributes, AttributeCondition{field.Key, anyOf(field.Value)})
+				when.Attributes = append(when.Attributes, AttributeCondition{r.keyName(field), anyOf(field.Value)})
 			}
 		}),
 	)
 	return when
-}
-
-// settings returns the valid settings of a map, with their values in standard form.
-func (r *reader) settings(n *yamldoc.Node) (set []Setting) {
-	for _, field := range r.Fields(n) {
-		i, known := settingIndex[field.Key]
-		if !known {
-			r.Unknown(field.Line, "setting", field.Key, settingNames)
-			continue
-		}
-		value, terms := r.settingText(field), builtInTerms
-		if value == "" {
-			continue
-		}
-		if err := settings[i].set(&terms, value); err != nil {
-			why := fault.From(err)
-			r.Fail(field.Line, "%s: %s", field.Key, why.Message).Then("%s", why.Next).On(field.Key)
-			continue
-		}
-		set = append(set, Setting{Name: field.Key, Value: settings[i].get(&terms), line: field.Line})
-	}
-	return set
-}
-
-// settingText flattens the two settings that are lists. It returns "" after a mistake.
-func (r *reader) settingText(field yamldoc.Field) string {
-	if field.Value.Kind != yamldoc.List || field.Key != "due_by" && field.Key != "fine_tiers" {
-		return r.Text(field.Value)
-	}
-	var items []string
-	for _, item := range field.Value.Items {
-		if field.Key == "due_by" {
-			items = append(items, r.Text(item))
-			continue
-		}
-		var day, rate string
-		r.Keys(item, into(r, "from_day", &day, yamldoc.Verbatim), into(r, "rate", &rate, yamldoc.Verbatim))
-		items = append(items, "day "+day+": "+rate)
-	}
-	if slices.Contains(items, "") {
-		return ""
-	}
-	return cmp.Or(strings.Join(items, listSeparator), none)
-}
-
-func (r *reader) checkAmounts(set []Setting) {
-	for _, s := range set {
-		terms := builtInTerms
-		_ = terms.set(s.Name, s.Value, "") // settings has checked the value.
-		for _, a := range terms.amounts() {
-			if _, err := r.doc.Currency.Exact(*a); err != nil {
-				r.Fail(cmp.Or(s.line, r.currencyLine), "%s: %s", s.Name, fault.From(err).Message).
-					Then("Set %s to an amount such as %s.", s.Name, r.doc.Currency.Round(*a)).On(s.Name)
-			}
-		}
-	}
 }

@@ -15,7 +15,10 @@ var weekdayNames = []string{"sun", "mon", "tue", "wed", "thu", "fri", "sat"}
 func (r *reader) branches(n *yamldoc.Node) {
 	r.doc.Branches = nil
 	for _, field := range r.Fields(n) {
-		branch := Branch{Code: field.Key}
+		branch := Branch{Code: r.keyName(field)}
+		if slices.ContainsFunc(r.doc.Branches, func(b Branch) bool { return strings.EqualFold(b.Code, branch.Code) }) {
+			r.Fail(field.Line, "The branch %q is listed twice.", branch.Code).Then("Remove one of them.")
+		}
 		r.Keys(field.Value, key("calendar", func(n *yamldoc.Node) { branch.Calendar = r.calendar(n) }))
 		r.doc.Branches = append(r.doc.Branches, branch)
 	}
@@ -43,7 +46,11 @@ func (r *reader) hours(n *yamldoc.Node) []calendar.DayHours {
 			var err error
 			if hours.Weekday, err = parseWeekday(field.Key); err != nil {
 				r.Unknown(field.Line, "day", field.Key, append([]string{"daily"}, weekdayNames...))
+				continue
 			}
+		}
+		if slices.ContainsFunc(all, func(h calendar.DayHours) bool { return h.Daily == hours.Daily && h.Weekday == hours.Weekday }) {
+			r.Fail(field.Line, "The hours of %s are given twice.", field.Key).Then("Keep one of them.")
 		}
 		all = append(all, hours)
 	}

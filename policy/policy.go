@@ -16,6 +16,7 @@ import (
 	"github.com/carrel-ils/carrel/policy/calendar"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
+	"github.com/carrel-ils/carrel/policy/text"
 )
 
 // Policy is a checked policy file. It never changes, and is safe to share.
@@ -40,7 +41,7 @@ func Preset(name string) (*Policy, error) {
 	source, err := presetFiles.ReadFile("presets/" + name + ".yaml")
 	if err != nil {
 		return nil, fault.New(fault.InvalidPolicy, "There is no preset called %q.", name).
-			Then("Use one of %s.", strings.Join(PresetNames(), ", "))
+			Then("Did you mean %q? The presets are %s.", text.Nearest(name, PresetNames()), strings.Join(PresetNames(), ", "))
 	}
 	return Parse(name, source)
 }
@@ -87,7 +88,7 @@ func (p *Policy) Passwords() PasswordRules { return p.doc.Passwords }
 // KeepHistory returns how long a finished loan or hold stays tied to its member.
 func (p *Policy) KeepHistory() Limit[calendar.Period] { return p.doc.KeepHistory }
 
-// Calendar returns the days and hours of a branch.
+// Calendar returns the days and hours of a branch. Its lists are the policy's own: do not change them.
 func (p *Policy) Calendar(branch string) calendar.Calendar {
 	for _, own := range p.doc.Branches {
 		if strings.EqualFold(own.Code, branch) {
@@ -103,41 +104,10 @@ func (p *Policy) WithDefaultZone(timezone string) (*Policy, error) {
 		return p, nil
 	}
 	// Adding a line keeps the author's comments, and works unless the file is one bracketed map.
-	if added, err := Parse("", []byte(strings.TrimRight(p.text, "\n")+"\n\ntimezone: "+scalar(timezone)+"\n")); err == nil {
+	if added, err := Parse("", []byte(strings.TrimRight(p.text, "\n")+"\n\ntimezone: "+scalar(timezone)+"\n")); err == nil && added.doc.Timezone != "" {
 		return added, nil
 	}
 	doc := p.doc
 	doc.Timezone = timezone
 	return doc.Policy()
-}
-
-// Version is a policy with the time from which it applied.
-type Version struct {
-	Number    int
-	AppliedAt time.Time
-	Policy    *Policy
-}
-
-// History is every version of a library's policy, oldest first. It is never empty.
-type History []Version
-
-// Current returns the latest version.
-func (h History) Current() Version { return h[len(h)-1] }
-
-// Closed reports whether a branch was closed on a day: by the policy in force
-// when that day ended, or by the closed_dates of any version since. So no edit
-// opens a day that has passed. Earlier days follow the library's first day.
-func (h History) Closed(branch string, day calendar.Date) bool {
-	appliedOn := func(v Version) calendar.Date { return calendar.DateOf(v.AppliedAt.In(v.Policy.zone)) }
-	firstDay := appliedOn(h[0])
-	for _, version := range slices.Backward(h) {
-		days := version.Policy.Calendar(branch)
-		if applied := appliedOn(version); !applied.After(day) || !applied.After(firstDay) {
-			return days.Closed(day)
-		}
-		if slices.Contains(days.ClosedDates, day) && days.Closed(day) {
-			return true
-		}
-	}
-	return false
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/carrel-ils/carrel/policy/calendar"
 	"github.com/carrel-ils/carrel/policy/fault"
+	"github.com/carrel-ils/carrel/policy/money"
 )
 
 // Case is what rules are matched against. For a member alone, as when a title
@@ -54,7 +55,7 @@ func (p *Policy) Resolve(c Case, program Rules) (Terms, error) {
 		}
 	}
 	if program != nil {
-		if err := terms.adopt(program, c); err != nil {
+		if err := terms.adopt(program, c, p.doc.Currency); err != nil {
 			return Terms{}, err
 		}
 	}
@@ -69,7 +70,7 @@ func (p *Policy) Resolve(c Case, program Rules) (Terms, error) {
 }
 
 // adopt takes over the program's changes through their text, which checks them.
-func (t *Terms) adopt(program Rules, c Case) error {
+func (t *Terms) adopt(program Rules, c Case, currency money.Currency) error {
 	before := t.Settings()
 	changed := program.Terms(c, *t)
 	for i, s := range settings {
@@ -78,6 +79,12 @@ func (t *Terms) adopt(program Rules, c Case) error {
 				return fault.New(fault.InvalidPolicy, "The program's rules gave a bad %s. %s", s.Name, fault.From(err).Message).
 					Then("Start from the terms passed in, and change only what should differ.")
 			}
+		}
+	}
+	for _, a := range t.amounts() {
+		if _, err := currency.Exact(*a); err != nil {
+			why := fault.From(err)
+			return fault.New(fault.InvalidPolicy, "The program's rules gave a bad amount. %s", why.Message).Then("%s", why.Next)
 		}
 	}
 	return nil

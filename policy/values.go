@@ -25,6 +25,12 @@ type valueForm[T any] struct {
 	options []string
 }
 
+// standard returns a value's text in the form that format writes.
+func (f valueForm[T]) standard(value string) (string, error) {
+	parsed, err := f.parse(value)
+	return f.format(parsed), err
+}
+
 func badValue(format string, args ...any) *fault.Error {
 	return fault.New(fault.InvalidPolicy, format, args...)
 }
@@ -86,6 +92,9 @@ func parseInterval(value string) (calendar.Period, error) {
 
 func parseName(value string) (string, error) {
 	err := fault.Join(text.Line("name", &value, 200))
+	if err == nil && value == "" {
+		err = badValue("The name is blank.").Then("Give one, or remove it.")
+	}
 	return value, err
 }
 

@@ -44,7 +44,8 @@ func givenOr[T any](given, base []T) []T {
 	return base
 }
 
-// Closed reports whether the library is closed for the whole of d.
+// Closed reports whether the library is closed for the whole of d. A day whose
+// list of hours is empty is closed.
 func (c Calendar) Closed(d Date) bool {
 	if slices.Contains(c.OpenDates, d) {
 		return false
@@ -52,7 +53,8 @@ func (c Calendar) Closed(d Date) bool {
 	_, month, day := d.utc().Date()
 	return slices.Contains(c.ClosedWeekdays, d.Weekday()) ||
 		slices.Contains(c.ClosedYearly, MonthDay{month, day}) ||
-		slices.Contains(c.ClosedDates, d)
+		slices.Contains(c.ClosedDates, d) ||
+		len(c.Hours) > 0 && len(c.hoursOf(d.Weekday())) == 0
 }
 
 // OpenOnOrAfter returns the first open day from d on, or d if there is none within three years.

@@ -71,7 +71,8 @@ func (d Date) AddMonths(n int) Date {
 func (d Date) Weekday() time.Weekday { return time.Weekday(d.day % 7) }
 
 // At returns the instant at which clocks in zone show the given minute of d.
-// A time that the clocks skip gives the instant at which they jump.
+// A time that the clocks skip gives the instant at which they jump, and one
+// that they repeat gives the first of the two.
 func (d Date) At(minute int, zone *time.Location) time.Time {
 	wanted := d.utc().Add(time.Duration(minute) * time.Minute)
 	t := time.Date(wanted.Year(), wanted.Month(), wanted.Day(), wanted.Hour(), wanted.Minute(), 0, 0, zone)
@@ -82,6 +83,10 @@ func (d Date) At(minute int, zone *time.Location) time.Time {
 		return end
 	case shown > wanted.Unix():
 		return start
+	}
+	_, offsetBefore := start.Add(-time.Second).Zone()
+	if first := t.Add(time.Duration(offset-offsetBefore) * time.Second); first.Before(start) {
+		return first
 	}
 	return t
 }

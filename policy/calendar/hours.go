@@ -56,19 +56,34 @@ func (o Opening) String() string {
 	return fmt.Sprintf("%02d:%02d-%02d:%02d", o.From/60, o.From%60, to/60, to%60)
 }
 
+var allDay = []Opening{{0, minutesPerDay}}
+
 func (c Calendar) openingsOn(d Date) []Opening {
 	if c.Closed(d) {
 		return nil
 	}
-	openings := []Opening{{0, minutesPerDay}}
-	for _, hours := range c.Hours {
-		if hours.Daily {
-			openings = hours.Open
-		} else if hours.Weekday == d.Weekday() {
-			return hours.Open
-		}
+	if openings := c.hoursOf(d.Weekday()); len(openings) > 0 {
+		return openings
 	}
-	return openings
+	// An open date has opened a weekday that has no hours.
+	if openings := c.dailyHours(); len(openings) > 0 {
+		return openings
+	}
+	return allDay
+}
+
+func (c Calendar) hoursOf(day time.Weekday) []Opening {
+	if i := slices.IndexFunc(c.Hours, func(h DayHours) bool { return !h.Daily && h.Weekday == day }); i >= 0 {
+		return c.Hours[i].Open
+	}
+	return c.dailyHours()
+}
+
+func (c Calendar) dailyHours() []Opening {
+	if i := slices.IndexFunc(c.Hours, func(h DayHours) bool { return h.Daily }); i >= 0 {
+		return c.Hours[i].Open
+	}
+	return allDay
 }
 
 // OpenAt reports whether the library is open at t, in t's location. The

@@ -24,6 +24,9 @@ const MaxSize = 1 << 20
 
 const (
 	maxDepth = 32
+	// The parser's cost grows with the square of a map's keys.
+	maxLines    = 20_000
+	longestLine = 64 << 10
 	// maxNodes counts an alias at its full size, so that aliases cannot multiply a file.
 	maxNodes = 200_000
 )
@@ -41,9 +44,11 @@ const (
 
 // Node is one value of a file.
 type Node struct {
-	Kind   Kind
-	Line   int
-	Text   string
+	Kind Kind
+	Line int
+	Text string
+	// Quoted is set for a Scalar that was not written bare.
+	Quoted bool
 	Items  []*Node
 	Fields []Field
 }
@@ -65,154 +70,124 @@ func Decode(source []byte) string {
 
 // Parse reads a file's one document. It returns nil, and records why, if the file is not YAML.
 func (r *Reader) Parse(source []byte) *Node {
-	if len(source) > MaxSize {
-		r.Fail(0, "The file is larger than %d KiB.", MaxSize>>10).Then("Check that it is the right file.")
+	lines := r.lines(source)
+	if lines == nil {
 		return nil
 	}
-	content := Decode(source)
-	for i, line := range strings.Split(content, "\n") {
-		if !utf8.ValidString(line) || strings.ContainsRune(line, 0) {
-			r.Fail(i+1, "This line is not UTF-8 text.").Then("Save the file as UTF-8.")
-			return nil
-		}
-	}
-	tokens := lexer.Tokenize(content)
+	tokens := lexer.Tokenize(strings.Join(lines, "\n"))
 	if line := tooDeep(tokens); line > 0 {
 		r.failTooDeep(line)
 		return nil
 	}
-	file, err := parser.Parse(tokens, 0)
+	if line := secondDocument(tokens); line > 0 {
+		r.Fail(line, "The file holds more than one document.").Then("Remove this line.")
+		return nil
+	}
+	file, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
 	if err != nil {
-		line, reason := 0, err.Error()
-		if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
-			line, reason = syntax.GetToken().Position.Line, syntax.GetMessage()
-		}
-		r.Fail(line, "This is not valid YAML: %s.", reason).Then("Check the brackets, quotes and indentation, which must be spaces.")
+		r.failSyntax(err, lines)
 		return nil
 	}
 	documents := slices.DeleteFunc(file.Docs, func(d *ast.DocumentNode) bool { return d.Body == nil || d.Body.Type() == ast.DirectiveType })
-	switch len(documents) {
-	case 0:
+	if len(documents) == 0 {
 		r.Fail(1, "The file is empty.").Then("Check that it is the right file.")
 		return nil
-	case 1:
-		return (&converter{Reader: r, anchors: map[string]anchor{}}).root(documents[0].Body)
 	}
-	r.Fail(documents[1].Body.GetToken().Position.Line, "The file holds more than one document.").Then("Remove the --- line above this one.")
-	return nil
+	return (&converter{Reader: r, anchors: map[string]anchor{}}).root(documents[0].Body)
 }
 
-func (r *Reader) failTooDeep(line int) {
-	r.Fail(line, "The file is nested more than %d levels deep.", maxDepth).Then("Check its brackets and indentation.")
-}
-
-// tooDeep finds runaway nesting on one line before the parser, whose cost grows with its square.
-func tooDeep(tokens token.Tokens) (line int) {
-	brackets, dashes := 0, 0
-	for _, t := range tokens {
-		switch t.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			brackets++
-		case token.SequenceEndType, token.MappingEndType:
-			brackets = max(0, brackets-1)
-		case token.SequenceEntryType, token.MappingKeyType:
-			dashes++
-		default:
-			dashes = 0
+// lines returns the file's lines with plain spaces, or nil after a mistake.
+func (r *Reader) lines(source []byte) []string {
+	content := Decode(source[:min(len(source), MaxSize)])
+	if max(len(source), len(content)) > MaxSize || strings.Count(content, "\n") > maxLines {
+		r.Fail(0, "The file is larger than %d KiB or %d lines.", MaxSize>>10, maxLines).Then("Check that it is the right file.")
+		return nil
+	}
+	lines := strings.Split(content, "\n")
+	for i, line := range lines {
+		if !utf8.ValidString(line) || strings.ContainsRune(line, 0) {
+			r.Fail(i+1, "This line is not UTF-8 text.").Then("Save the file as UTF-8.")
+			return nil
 		}
-		if brackets+dashes > maxDepth {
-			return t.Position.Line
+		if len(line) > longestLine {
+			r.Fail(i+1, "This line is longer than %d KiB.", longestLine>>10).Then("Break it into several.")
+			return nil
+		}
+		lines[i] = plainSpaces(line)
+	}
+	return lines
+}
+
+// plainSpaces replaces no-break spaces, and tabs that do not indent: the lexer
+// drops a tab inside a value, which would join two numbers.
+func plainSpaces(line string) string {
+	line = strings.ReplaceAll(line, "\u00a0", " ")
+	rest := strings.TrimLeft(line, " \t")
+	if rest == "" || rest[0] == '#' {
+		return strings.ReplaceAll(line, "\t", " ")
+	}
+	return line[:len(line)-len(rest)] + strings.ReplaceAll(rest, "\t", " ")
+}
+
+func (r *Reader) failSyntax(err error, lines []string) {
+	line, reason := 0, err.Error()
+	if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
+		line, reason = syntax.GetToken().Position.Line, syntax.GetMessage()
+	}
+	if line > 0 && line <= len(lines) && strings.Contains(lines[line-1], "\t") {
+		r.Fail(line, "This line is indented with a tab.").Then("Indent with spaces.")
+		return
+	}
+	r.Fail(line, "This is not valid YAML: %s.", reason).Then("Check the brackets, quotes and indentation, which must be spaces.")
+}
+
+// secondDocument returns the line of a --- or ... that has content before and
+// after it. The parser would drop some of that content without a word.
+func secondDocument(tokens token.Tokens) (line int) {
+	begun, directiveLine := false, 0
+	for _, t := range tokens {
+		switch {
+		case t.Type == token.DirectiveType:
+			directiveLine = t.Position.Line
+		case t.Type == token.CommentType || t.Position.Line == directiveLine:
+		case t.Type == token.DocumentHeaderType || t.Type == token.DocumentEndType:
+			if begun && line == 0 {
+				line = t.Position.Line
+			}
+			begun = true
+		case line > 0:
+			return line
+		default:
+			begun = true
 		}
 	}
 	return 0
 }
 
-type anchor struct {
-	node *Node
-	size int
-}
-
-type converter struct {
-	*Reader
-	anchors map[string]anchor
-	size    int
-}
-
-func (c *converter) root(body ast.Node) *Node {
-	before := len(c.faults)
-	node := c.convert(body, 0)
-	if c.size > maxNodes {
-		c.Fail(1, "The file expands to more than %d values.", maxNodes).Then("Use fewer aliases.")
-	}
-	if len(c.faults) > before {
-		return nil
-	}
-	return node
-}
-
-func (c *converter) convert(from ast.Node, depth int) *Node {
-	if from == nil {
-		return &Node{}
-	}
-	node := &Node{Line: from.GetToken().Position.Line}
-	if c.size++; c.size > maxNodes {
-		return node
-	}
-	if depth > maxDepth {
-		c.failTooDeep(node.Line)
-		return node
-	}
-	switch from := from.(type) {
-	case *ast.NullNode:
-	case *ast.TagNode:
-		return c.convert(from.Value, depth)
-	case *ast.MappingKeyNode:
-		return c.convert(from.Value, depth)
-	case *ast.AnchorNode:
-		before := c.size
-		node = c.convert(from.Value, depth)
-		c.anchors[from.Name.GetToken().Value] = anchor{node, c.size - before}
-	case *ast.AliasNode:
-		name := from.Value.GetToken().Value
-		if known, ok := c.anchors[name]; ok {
-			c.size += known.size
-			return known.node
+// tooDeep finds runaway nesting on one line before the parser, whose cost grows with its square.
+func tooDeep(tokens token.Tokens) (line int) {
+	brackets, marks := 0, 0
+	for _, t := range tokens {
+		if t.Position.Line != line {
+			line, marks = t.Position.Line, 0
 		}
-		c.Fail(node.Line, "There is no anchor named %q above this line.", name).Then("Mark a value with &%s first.", name)
-	case *ast.SequenceNode:
-		node.Kind = List
-		for _, item := range from.Values {
-			node.Items = append(node.Items, c.convert(item, depth+1))
+		switch t.Type {
+		case token.SequenceStartType, token.MappingStartType:
+			brackets, marks = brackets+1, 0
+		case token.SequenceEndType, token.MappingEndType:
+			brackets = max(0, brackets-1)
+		case token.CollectEntryType:
+			marks = 0
+		case token.SequenceEntryType, token.MappingKeyType, token.MappingValueType, token.AnchorType, token.TagType:
+			marks++
 		}
-	case *ast.MappingNode:
-		node.Kind, node.Fields = Map, c.fields(from.Values, depth)
-	case *ast.MappingValueNode:
-		node.Kind, node.Fields = Map, c.fields([]*ast.MappingValueNode{from}, depth)
-	case *ast.LiteralNode:
-		node.Kind, node.Text = Scalar, strings.TrimSpace(from.Value.Value)
-	default:
-		node.Kind, node.Text = Scalar, from.GetToken().Value
-	}
-	return node
-}
-
-// fields puts the keys merged in with << after the map's own, which win.
-func (c *converter) fields(pairs []*ast.MappingValueNode, depth int) []Field {
-	var own, merged []Field
-	for _, pair := range pairs {
-		key, value := c.convert(pair.Key, depth+1), c.convert(pair.Value, depth+1)
-		if !pair.Key.IsMergeKey() {
-			own = append(own, Field{key.Text, key.Line, value})
-			continue
-		}
-		for _, source := range append([]*Node{value}, value.Items...) {
-			merged = append(merged, source.Fields...)
+		if brackets+marks > maxDepth {
+			return line
 		}
 	}
-	seen := map[string]bool{}
-	return slices.DeleteFunc(append(own, merged...), func(f Field) bool {
-		repeated := seen[f.Key]
-		seen[f.Key] = true
-		return repeated
-	})
+	return 0
+}
+
+func (r *Reader) failTooDeep(line int) {
+	r.Fail(line, "The file is nested more than %d levels deep.", maxDepth).Then("Check its brackets and indentation.")
 }
