@@ -2,6 +2,8 @@ package policy_test
 
 import (
 	"errors"
+	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -76,4 +78,29 @@ func TestInCurrency(t *testing.T) {
 	equal(t, "yen", []string{yen["fine_rate"], yen["fine_cap"]}, []string{"1", "10"})
 	euros := values(must(must(parse(everything).Document().InCurrency("EUR").Policy()).Resolve(policy.Case{}, nil)))
 	equal(t, "euros", euros["fine_tiers"], "day 1: 0.13, day 8: 1.00")
+}
+
+func TestAnyNameSurvivesWriting(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	pieces := append(strings.Fields(`a é 学 0 1 . - -- --- : , # & * ! | > ' " \ % @ [ ] { } ? ~ << _ / null true “ ”`), " ", " ", "\u200d", "\U000e0041")
+	for range 500 {
+		name := ""
+		for range 1 + r.IntN(5) {
+			name += pick(r, pieces...)
+		}
+		if name = strings.Join(strings.Fields(name), " "); name == "" {
+			continue
+		}
+		names := []string{name}
+		doc := policy.Document{Currency: "USD", Classes: names, Branches: []policy.Branch{{Code: name}}, Rules: []policy.Rule{
+			{Name: name, When: policy.Condition{Class: names, Attributes: []policy.AttributeCondition{{Name: name, Values: names}}}},
+		}}
+		p, err := doc.Policy()
+		if err != nil {
+			t.Fatalf("%q: %v", name, err)
+		}
+		back := p.Document()
+		equal(t, name, []string{back.Classes[0], back.Branches[0].Code, back.Rules[0].Name}, []string{name, name, name})
+		equal(t, name, back.Rules[0].When, doc.Rules[0].When)
+	}
 }

@@ -25,7 +25,7 @@ func TestParseErrors(t *testing.T) {
 		{"defaults:\n  closed_due: next_open", 2, `Did you mean "next_open_day"?`},
 		{"calendar:\n  closed_weekdays:\n    - mon\n    - tues", 4, `Did you mean "tue"?`},
 		{"calendar:\n  hours: {dayly: []}", 2, `Did you mean "daily"?`},
-		{"members: {required: [adress]}", 1, `Did you mean "address"?`},
+		{"members: {required: [firstname]}", 1, `Did you mean "first_name"?`},
 		{"currency: dollars", 1, "not a currency"},
 		{"timezone: Chicago", 1, "not a time zone"},
 		{"timezone: Local", 1, "not a time zone"},

@@ -52,7 +52,10 @@ func tidy(field string, value *string, limit int, shape func(string) string) *fa
 }
 
 func oneLine(value string) string {
-	return strings.Join(strings.FieldsFunc(value, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")
+	// Text copied from a page can begin or end with a mark of width or direction that nobody sees.
+	const unseen = " \ufeff\u200b\u200e\u200f\u2060\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+	words := strings.FieldsFunc(value, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
+	return strings.Trim(strings.Join(words, " "), unseen)
 }
 
 func spoken(field string) string { return strings.ReplaceAll(field, "_", " ") }

@@ -2,6 +2,7 @@ package yamldoc
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -45,11 +46,12 @@ func (r *Reader) Record(line int, err error) bool {
 
 // Unknown records a name that is not among the valid ones, with the nearest that is.
 func (r *Reader) Unknown(line int, what, name string, valid []string) {
-	unknown := r.Fail(line, "There is no %s called %q.", what, name).Then("Did you mean %q?", text.Nearest(name, valid))
+	next := fmt.Sprintf("Did you mean %q?", text.Nearest(name, valid))
 	// Between braces, 0,50 reads as the value 0 and then the key 50.
 	if name != "" && strings.Trim(name, "0123456789.") == "" {
-		unknown.Then("If it is the end of an amount, write that with a decimal point and no comma, such as 1.50.")
+		next = "If it is the end of an amount, write that with a decimal point and no comma, such as 1.50."
 	}
+	r.Fail(line, "There is no %s called %q.", what, name).Then("%s", next)
 }
 
 // Err returns the first hundred mistakes in the order of their lines, or nil.
