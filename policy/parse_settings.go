@@ -62,8 +62,8 @@ func (r *reader) checkAmounts(set []Setting) {
 		_ = terms.set(s.Name, s.Value, "") // settings has checked the value.
 		for _, a := range terms.amounts() {
 			if _, err := r.doc.Currency.Exact(*a); err != nil {
-				r.Fail(cmp.Or(s.line, r.currencyLine), "%s: %s", s.Name, fault.From(err).Message).
-					Then("Set %s to an amount such as %s.", s.Name, r.doc.Currency.Round(*a)).On(s.Name)
+				line, why := cmp.Or(s.line, r.currencyLine), fault.From(err).Message
+				r.Fail(line, "%s: %s", s.Name, why).Then("Set %s to an amount such as %s.", s.Name, r.doc.Currency.Round(*a)).On(s.Name)
 			} else if minor, decimals := a.Minor(); decimals == 3 && minor >= 1000 && r.doc.Currency.Decimals() < 3 {
 				r.Fail(s.line, "%s: %s could mean %s or %d.", s.Name, a, r.doc.Currency.Round(*a), minor).Then("Write one of those.").On(s.Name)
 			}
