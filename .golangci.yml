@@ -5,6 +5,10 @@ linters:
   exclusions:
     generated: lax
     presets: [std-error-handling]
+    rules:
+      # A yamldoc.Reader keeps each mistake that Fail returns.
+      - linters: [errcheck]
+        source: '\.Fail\('
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

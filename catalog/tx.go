@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"context"
+	"time"
 
 	"github.com/carrel-ils/carrel/policy/calendar"
 )
@@ -61,8 +62,9 @@ type CopyFilter struct {
 	Statuses []Status
 	// Branch is the home branch.
 	Branch, Location, ItemType string
-	// IdleSince keeps copies last lent before that day, or never lent and acquired before it.
-	IdleSince calendar.Date
+	// IdleSince keeps copies acquired before that day and never lent, or last lent before IdleBefore, its first instant.
+	IdleSince  calendar.Date
+	IdleBefore time.Time
 	// Deleted selects deleted copies in place of live ones.
 	Deleted       bool
 	Sort          CopySort

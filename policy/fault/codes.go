@@ -66,6 +66,7 @@ const (
 	ChoiceInUse       Code = "choice_in_use"
 	ClassInUse        Code = "class_in_use"
 	CurrencyInUse     Code = "currency_in_use"
+	PolicyChanged     Code = "policy_changed"
 )
 
 // The request itself is wrong, or its sender may not make it.
@@ -86,6 +87,7 @@ const (
 	// Nothing was changed, and the same request may be made again.
 	Conflict        Code = "conflict"
 	Unavailable     Code = "unavailable"
+	Damaged         Code = "database_damaged"
 	NewerDatabase   Code = "newer_database"
 	WrongSecret     Code = "wrong_secret"
 	FineRuleMissing Code = "fine_rule_missing"
