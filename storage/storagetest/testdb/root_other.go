@@ -1,0 +1,9 @@
+//go:build !unix
+
+package testdb
+
+import (
+	"os/exec"
+)
+
+func dropRoot(*exec.Cmd, string) error { return errNotInstalled }
