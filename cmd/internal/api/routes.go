@@ -5,6 +5,7 @@ import (
 
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/circulation"
+	"github.com/carrel-ils/carrel/cmd/internal/scenario"
 	"github.com/carrel-ils/carrel/policy/role"
 )
 
@@ -131,6 +132,7 @@ func policyRoutes(l *circulation.Library) []Route {
 		Op(g, "PolicyVersions", "GET /policy/versions", role.Clerk, "Every version, with who applied it and when", l.PolicyVersions),
 		Op(g, "ApplyPolicy", "POST /policy/versions", role.Admin, "Put a policy in force", l.ApplyPolicy).Creates(),
 		Op(g, "CheckPolicy", "POST /policy/check", role.Librarian, "Find a draft's mistakes, changing nothing", l.CheckPolicy),
+		Op(g, "TestPolicy", "POST /policy/test", role.Librarian, "Run scenarios on temporary databases", scenario.RunText),
 		Op(g, "Explain", "GET /policy/explain", role.Member, "The rule behind each setting, and the arithmetic", l.Explain),
 		Op(g, "Simulate", "POST /policy/simulate", role.Librarian, "Replay the library's loans under a draft, changing nothing", l.Simulate),
 	}

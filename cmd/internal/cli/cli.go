@@ -31,6 +31,7 @@ type commands struct {
 	Globals globals `embed:""`
 
 	Serve    serveCommand     `cmd:"" help:"Run the daemon: pages, API and scheduled work."`
+	Policy   policyCommands   `cmd:"" help:"Apply, check, test, explain and simulate lending rules."`
 	Search   searchCommand    `cmd:"" help:"Search the catalogue."`
 	Files    filesCommands    `embed:""`
 	Token    tokenCommands    `cmd:"" help:"Make, list and revoke API tokens."`
