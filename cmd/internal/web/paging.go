@@ -1,0 +1,39 @@
+package web
+
+import (
+	"html/template"
+	"slices"
+	"strings"
+)
+
+// Cursors are opaque, so the way back is a trail of the last few in the address.
+const longestTrail = 10
+
+// Query returns this page's address with some of its query changed: names and values in turn. Paging starts again.
+func (p Page) Query(pairs ...string) string {
+	query := p.R.URL.Query()
+	query.Del("cursor")
+	query.Del("trail")
+	for pair := range slices.Chunk(pairs, 2) {
+		if query.Del(pair[0]); pair[1] != "" {
+			query.Set(pair[0], pair[1])
+		}
+	}
+	return "?" + query.Encode()
+}
+
+// Pager links to the pages before and after this one, given the list's NextCursor. The page's own is the Field "cursor".
+func (p Page) Pager(nextCursor string) (template.HTML, error) {
+	var links struct{ First, Previous, Next string }
+	cursor, trail := p.Field("cursor"), strings.Fields(p.Field("trail"))
+	if last := len(trail) - 1; last >= 0 {
+		links.Previous = p.Query("cursor", trail[last], "trail", strings.Join(trail[:last], " "))
+	}
+	if cursor != "" {
+		links.First, trail = p.Query(), append(trail, cursor)
+	}
+	if nextCursor != "" {
+		links.Next = p.Query("cursor", nextCursor, "trail", strings.Join(trail[max(0, len(trail)-longestTrail):], " "))
+	}
+	return execute(framePages.parts, "pager", links)
+}
