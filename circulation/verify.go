@@ -70,7 +70,10 @@ func (u *unit) verifyMembers(v *Verification) error {
 }
 
 func (u *unit) verifyLoans(v *Verification) error {
-	err := u.eachLoan(LoanFilter{States: openLoans}, func(r LoanRecord) error {
+	err := u.eachLoan(LoanFilter{}, func(r LoanRecord) error {
+		if r.State != LoanOpen {
+			return nil // It could be read, which is all that is left to check of it.
+		}
 		// The clock may have been set back, so the fine is priced far ahead for the comparison.
 		most, err := u.runningFine(r, u.now().AddDate(1, 0, 0))
 		if err != nil {
