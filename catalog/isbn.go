@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/carrel-ils/carrel/policy/fault"
 )
 
@@ -12,7 +14,7 @@ import (
 type ISBN string
 
 var (
-	isbnLabel = regexp.MustCompile(`^ISBN(-1[03])?:?`)
+	isbnLabel = regexp.MustCompile(`^ISBN(-1[03]|\s?1[03]\s*:|1[03]\s)?:?`)
 	isbnShape = regexp.MustCompile(`^(\d{9}[\dX]|97[89]\d{10})$`)
 )
 
@@ -36,11 +38,11 @@ func ParseISBN(typed string) (ISBN, error) {
 
 func isbnDigits(typed string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || unicode.Is(unicode.Pd, r) {
+		if unicode.IsSpace(r) || unicode.In(r, unicode.Pd, unicode.Cf) {
 			return -1
 		}
 		return r
-	}, isbnLabel.ReplaceAllString(strings.ToUpper(strings.TrimSpace(typed)), ""))
+	}, isbnLabel.ReplaceAllString(strings.ToUpper(strings.TrimSpace(norm.NFKC.String(typed))), ""))
 }
 
 // Ten returns the 10-digit form, or "" for an ISBN that has none.

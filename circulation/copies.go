@@ -242,18 +242,10 @@ type RestoreCopyRequest struct {
 // RestoreCopy brings back a deleted copy, and its title if that was deleted too. For a clerk.
 func (l *Library) RestoreCopy(ctx context.Context, request RestoreCopyRequest) (CopyListing, error) {
 	return write(ctx, l, role.Clerk, request, func(u *unit, request RestoreCopyRequest) (CopyListing, error) {
-		seen, err := u.tx.Catalog().Copies(u.ctx, []int64{request.CopyID})
-		if err == nil && len(seen) == 0 {
-			err = fault.New(fault.CopyNotFound, "There is no copy numbered %d.", request.CopyID).Then("Choose one from the deleted copies.")
-		}
-		if err == nil {
-			err = u.openShelves([]int64{seen[0].TitleID}, nil)
-		}
+		s, c, err := u.openCopyByID(request.CopyID)
 		if err != nil {
 			return CopyListing{}, err
 		}
-		s := u.shelf(seen[0].TitleID)
-		c := s.copy(request.CopyID)
 		if c.DeletedAt.IsZero() {
 			return u.copyListing(s, c)
 		}

@@ -69,9 +69,10 @@ func (l *Library) Title(ctx context.Context, request TitleRequest) (Listing, err
 	})
 }
 
-// CopyRequest names a copy.
+// CopyRequest names a copy by barcode or, failing that, by id.
 type CopyRequest struct {
-	Barcode string `json:"barcode"`
+	Barcode string `json:"barcode,omitempty"`
+	CopyID  int64  `json:"copy_id,omitempty"`
 }
 
 // CopyListing is a copy with its title.
@@ -80,15 +81,22 @@ type CopyListing struct {
 	Title catalog.Title `json:"title"`
 }
 
-// Copy returns the copy with a barcode. Anyone may call it.
+// Copy returns one copy. Anyone may call it; only staff get one that is deleted, by its id.
 func (l *Library) Copy(ctx context.Context, request CopyRequest) (CopyListing, error) {
 	return read(ctx, l, role.Public, request, func(u *unit, request CopyRequest) (CopyListing, error) {
-		s, c, err := u.openCopy(request.Barcode)
+		s, c, err := u.requestedCopy(request)
 		if err != nil {
 			return CopyListing{}, err
 		}
 		return u.copyListing(s, c)
 	})
+}
+
+func (u *unit) requestedCopy(request CopyRequest) (*shelf, *catalog.Copy, error) {
+	if request.Barcode != "" || request.CopyID == 0 {
+		return u.openCopy(request.Barcode)
+	}
+	return u.openCopyByID(request.CopyID)
 }
 
 func (u *unit) copyListing(s *shelf, c *catalog.Copy) (CopyListing, error) {

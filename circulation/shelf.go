@@ -103,6 +103,22 @@ func (u *unit) openCopy(barcode string) (*shelf, *catalog.Copy, error) {
 	return s, c, fault.Join(missing)
 }
 
+// openCopyByID gives staff a deleted copy too.
+func (u *unit) openCopyByID(id int64) (*shelf, *catalog.Copy, error) {
+	seen, err := u.tx.Catalog().Copies(u.ctx, []int64{id})
+	if err == nil && (len(seen) == 0 || !seen[0].DeletedAt.IsZero() && !u.staff()) {
+		err = fault.New(fault.CopyNotFound, "There is no copy numbered %d.", id).Then("Search for its title, or look among the deleted copies.").On("copy_id")
+	}
+	if err == nil {
+		err = u.openShelves([]int64{seen[0].TitleID}, nil)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	s := u.shelf(seen[0].TitleID)
+	return s, s.copy(id), nil
+}
+
 func (u *unit) openTitle(id int64) (*shelf, error) {
 	if err := u.openShelves([]int64{id}, nil); err != nil {
 		return nil, err

@@ -61,6 +61,8 @@ type Tx interface {
 	NumberEvents(ctx context.Context) (int64, error)
 	// Events returns numbered audit entries in order of position.
 	Events(ctx context.Context, after int64, limit int) ([]Event, error)
+	// Backlog counts the audit entries, numbered or not, that lie past a subscription, and reports whether it exists.
+	Backlog(ctx context.Context, name string) (events int, subscribed bool, err error)
 	// LockSubscription returns the subscription of that name, first storing the given one if there is none.
 	LockSubscription(ctx context.Context, ifNew SubscriptionRecord) (SubscriptionRecord, error)
 	UpdateSubscription(ctx context.Context, s SubscriptionRecord) error

@@ -33,6 +33,10 @@ func (l *Library) Deliver(ctx context.Context, name string, handle func(context.
 		return 0, err
 	}
 	for holder := rand.Text(); ; {
+		// Looking first keeps an idle subscriber from writing.
+		if waiting, subscribed, err := l.backlog(ctx, name); err != nil || subscribed && waiting == 0 {
+			return delivered, err
+		}
 		events, leased, err := l.leaseEvents(ctx, name, holder)
 		if err != nil || len(events) == 0 {
 			return delivered, err
@@ -49,6 +53,22 @@ func (l *Library) Deliver(ctx context.Context, name string, handle func(context.
 			return delivered, err
 		}
 	}
+}
+
+// Backlog counts the events that a subscriber has not had. For an administrator.
+func (l *Library) Backlog(ctx context.Context, name string) (events int, err error) {
+	if err = admit(ctx, role.Admin, name); err == nil {
+		events, _, err = l.backlog(ctx, name)
+	}
+	return events, err
+}
+
+func (l *Library) backlog(ctx context.Context, name string) (events int, subscribed bool, err error) {
+	err = l.store.View(ctx, func(ctx context.Context, tx Tx) (err error) {
+		events, subscribed, err = tx.Backlog(ctx, name)
+		return err
+	})
+	return events, subscribed, err
 }
 
 func (l *Library) leaseEvents(ctx context.Context, name, holder string) (events []Event, leased time.Time, err error) {

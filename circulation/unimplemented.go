@@ -124,6 +124,11 @@ func (UnimplementedTx) Events(context.Context, int64, int) ([]Event, error) {
 	return nil, unimplemented("Events")
 }
 
+// Backlog fails.
+func (UnimplementedTx) Backlog(context.Context, string) (int, bool, error) {
+	return 0, false, unimplemented("Backlog")
+}
+
 // LockSubscription reports that the store lacks it.
 func (UnimplementedTx) LockSubscription(context.Context, SubscriptionRecord) (SubscriptionRecord, error) {
 	return SubscriptionRecord{}, unimplemented("LockSubscription")

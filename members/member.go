@@ -128,6 +128,9 @@ func (d *Details) tidyAttributes() *fault.Error {
 		if name == "" && value != "" {
 			return fault.Invalid("attributes", "An attribute has no name.").Then("Give it one.")
 		}
+		if value != "" && tidy[name] != "" {
+			return fault.Invalid("attributes", "The attribute %q is given twice.", name).Then("Give it once.")
+		}
 		if value != "" {
 			tidy[name] = value
 		}

@@ -27,6 +27,7 @@ func catalogRoutes(l *circulation.Library) []Route {
 		Op(g, "AddCopies", "POST /titles/{title_id}/copies", role.Clerk, "Add copies of a title", l.AddCopies).Creates(),
 		Op(g, "Copies", "GET /copies", role.Clerk, "List copies: missing, idle, deleted or by shelf", l.Copies),
 		Op(g, "Copy", "GET /copies/{barcode}", role.Public, "A copy with its title", l.Copy),
+		Op(g, "CopyByID", "GET /copy", role.Public, "One copy, by its id", l.Copy),
 		Op(g, "UpdateCopy", "PUT /copies/{barcode}", role.Clerk, "Replace a copy's details", l.UpdateCopy),
 		Op(g, "Mark", "POST /copies/mark", role.Clerk, "Mark copies as available, reference, missing or withdrawn", l.Mark),
 		Op(g, "DeleteCopies", "POST /copies/delete", role.Clerk, "Delete copies, all or none", l.DeleteCopies),

@@ -42,6 +42,12 @@ func (t *tx) Events(ctx context.Context, after int64, limit int) ([]circulation.
 	})
 }
 
+func (t *tx) Backlog(ctx context.Context, name string) (events int, subscribed bool, err error) {
+	err = t.raw(`SELECT (SELECT next_number - 1 FROM carrel_counters WHERE name = 'event') - s.event_position
+		+ (SELECT count(*) FROM carrel_audit j WHERE j.event_position IS NULL) FROM carrel_subscriptions s WHERE name = ?`, name).Scan(ctx, &events)
+	return events, err == nil, orNothing(err)
+}
+
 type subscriptionRow struct {
 	bun.BaseModel `bun:"table:carrel_subscriptions"`
 

@@ -19,8 +19,9 @@ func (t *tx) MergeMember(ctx context.Context, from members.Member, into int64) e
 		"UPDATE carrel_retired_cards SET member_id = ?1 WHERE member_id = ?0",
 		"DELETE FROM carrel_keys WHERE caller = 'member:' || ?0",
 		"UPDATE carrel_keys SET member_ids = replace(member_ids, ?3, ?4) WHERE member_ids LIKE '%' || ?3 || '%'",
-		"DELETE FROM carrel_members WHERE id = ?0",
+		// The card is retired while its member still exists, so a trigger of the program's own can tell a merge from an erasure.
 		"INSERT INTO carrel_retired_cards (card, member_id) VALUES (?2, ?1)",
+		"DELETE FROM carrel_members WHERE id = ?0",
 	}, from.ID, into, from.Card, betweenCommas(from.ID), betweenCommas(into))
 }
 
