@@ -69,38 +69,16 @@ func (pages codePages) find(r rune) (codePage, bool) {
 	return codePage{}, false
 }
 
-var plainSigns = map[rune]string{
-	'‘': "'", '’': "'", 'ʼ': "'", 'ʻ': "'", '“': `"`, '”': `"`, '„': `"`, '‐': "-", '‑': "-", '–': "-", '—': "-", '−': "-",
-	'…': "...", '€': "EUR", '₹': "Rs",
-}
-
-// approximate replaces each character that the printer lacks with its plain
-// form, or else with a question mark. It runs before layout, since a
-// replacement may be longer.
+// approximate replaces each character that the printer lacks. It runs before
+// layout, since a replacement may be longer.
 func (pages codePages) approximate(line string) string {
 	var near strings.Builder
 	for _, r := range line {
-		_, printable := pages.find(r)
-		switch {
-		case unicode.In(r, unicode.Mn, unicode.Cf):
-		case printable:
+		if _, printable := pages.find(r); printable {
 			near.WriteRune(r)
-		case plainSigns[r] != "":
-			near.WriteString(plainSigns[r])
-		default:
-			near.WriteString(pages.withoutAccents(r))
+		} else {
+			near.WriteString(text.ASCII(r))
 		}
 	}
 	return near.String()
-}
-
-func (pages codePages) withoutAccents(r rune) string {
-	plain := text.Fold(string(r))
-	if unicode.IsUpper(r) {
-		plain = strings.ToUpper(plain)
-	}
-	if plain == "" || strings.ContainsFunc(plain, func(r rune) bool { _, ok := pages.find(r); return !ok }) {
-		return "?"
-	}
-	return plain
 }
