@@ -28,6 +28,9 @@ var charsets = map[string]charset{
 
 // decode returns valid UTF-8 without control characters, whatever was sent.
 func (c charset) decode(sent string) string {
+	if c.table == nil && !utf8.ValidString(sent) {
+		c.table = charmap.CodePage850 // The protocol's own default.
+	}
 	if c.table != nil {
 		sent, _ = c.table.NewDecoder().String(sent)
 	}

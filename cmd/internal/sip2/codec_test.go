@@ -35,19 +35,19 @@ func TestSeal(t *testing.T) {
 func TestParse(t *testing.T) {
 	sealed := func(body string) string { return trailer{present: true}.seal(body) }
 	for message, want := range map[string]string{
-		"9300CNkiosk1|COsecret|CPMAIN|AY0AZF4A8": "93 [{CN kiosk1} {CO secret} {CP MAIN}] {true 0 false}",
-		"9900302.00AY1AZfca5":                    "99 [] {true 1 false}",
-		"9900002.00|AY0AZFC2D":                   "99 [] {true 0 false}",
-		"990 802.00":                             "99 [] {false  false}",
-		"97AZFEF5":                               "97 [] {true  false}",
-		sealed("35" + someDate + "AAP1|"):        "35 [{AA P1}] {true  false}",
-		"65AOLIB|AAP1|||":                        "65 [{AO LIB} {AA P1}] {false  false}",
-		"17001" + someDate + "ABB1":              "17 [{AB B1}] {false  false}",
-		"17" + someDate + "AO|ABXAZ1234":         "17 [{AO } {AB XAZ1234}] {false  false}",
-		"17" + someDate + "ABK\x94\x00|":         "17 [{AB Kö\uFFFD}] {false  false}",
+		"9300CNkiosk1|COsecret|CPMAIN|AY0AZF4A8": "93 [{CN kiosk1} {CO secret} {CP MAIN}] {true 0}",
+		"9900302.00AY1AZfca5":                    "99 [] {true 1}",
+		"9900002.00|AY0AZFC2D":                   "99 [] {true 0}",
+		"990 802.00":                             "99 [] {false }",
+		"97AZFEF5":                               "97 [] {true }",
+		sealed("35" + someDate + "AAP1|"):        "35 [{AA P1}] {true }",
+		"65AOLIB|AAP1|||":                        "65 [{AO LIB} {AA P1}] {false }",
+		"17001" + someDate + "ABB1":              "17 [{AB B1}] {false }",
+		"17" + someDate + "AO|ABXAZ1234":         "17 [{AO } {AB XAZ1234}] {false }",
+		"17" + someDate + "ABK\x94\x00|":         "17 [{AB Kö\uFFFD}] {false }",
 	} {
 		parsed, err := parse(message, charsets["cp850"], true)
-		if got := fmt.Sprint(parsed.code, " ", parsed.fields, " ", parsed.trailer); err != nil || got != want {
+		if got := fmt.Sprintf("%s %v {%t %s}", parsed.code, parsed.fields, parsed.trailer.present, parsed.trailer.sequence); err != nil || got != want {
 			t.Errorf("%q gave %s, %v; want %s", message, got, err, want)
 		}
 	}

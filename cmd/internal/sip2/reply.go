@@ -63,11 +63,4 @@ func yesNo(yes bool) string {
 	return "N"
 }
 
-func oneZero(ok bool) string {
-	if ok {
-		return "1"
-	}
-	return "0"
-}
-
 func fourDigits(count int) string { return fmt.Sprintf("%04d", min(max(count, 0), 9999)) }

@@ -3,6 +3,7 @@ package sip2
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -35,7 +36,7 @@ var (
 // layouts match the positional fields of each request, and name those that are
 // read. They allow for 17 with a language, and for 65 with no date.
 var layouts = map[string]*regexp.Regexp{
-	login:             layout(`(?P<algorithms>..)`),
+	login:             layout(`..`),
 	machineStatus:     layout(`[0-9 ].{7}`),
 	resend:            layout(``),
 	patronStatus:      layout(`(?P<language>...)<date>`),
@@ -78,7 +79,7 @@ type field struct{ tag, value string }
 func parse(message string, charset charset, verify bool) (request, error) {
 	body, trailer := cutTrailer(message)
 	parsed := request{trailer: trailer}
-	if verify && trailer.wrong {
+	if verify && !trailer.matches(charset) {
 		return parsed, errChecksum
 	}
 	code, rest := body[:min(2, len(body))], body[min(2, len(body)):]
@@ -112,6 +113,10 @@ func (r request) exact(tag string) string {
 		}
 	}
 	return ""
+}
+
+func (r request) has(tag string) bool {
+	return slices.ContainsFunc(r.fields, func(f field) bool { return f.tag == tag })
 }
 
 // get is exact without the spaces that some machines pad with.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
+	"unicode/utf16"
 )
 
 // trailer is the optional error detection at the end of a message.
@@ -11,8 +12,8 @@ type trailer struct {
 	present bool
 	// sequence is one digit, or empty when only a checksum was sent.
 	sequence string
-	// wrong reports a checksum that does not match the message.
-	wrong bool
+	// summed is the part of the message that the checksum covers.
+	summed, checksum string
 }
 
 // A checksum without a sequence digit counts only where a field could start,
@@ -30,9 +31,20 @@ func cutTrailer(message string) (body string, found trailer) {
 	if at == nil {
 		return message, trailer{}
 	}
-	body, sequence, summed, digits := message[:at[3]], message[at[4]:at[5]], message[:at[6]], message[at[6]:at[7]]
-	sent, err := strconv.ParseUint(digits, 16, 16)
-	return body, trailer{present: true, sequence: sequence, wrong: err != nil || uint16(sent) != checksum(summed)}
+	return message[:at[3]], trailer{present: true, sequence: message[at[4]:at[5]], summed: message[:at[6]], checksum: message[at[6]:at[7]]}
+}
+
+// matches also accepts a sum of characters rather than bytes, which several clients send.
+func (t trailer) matches(charset charset) bool {
+	sent, err := strconv.ParseUint(t.checksum, 16, 16)
+	if !t.present || err == nil && uint16(sent) == checksum(t.summed) {
+		return true
+	}
+	sum := uint16(sent)
+	for _, unit := range utf16.Encode([]rune(charset.decode(t.summed))) {
+		sum += unit
+	}
+	return err == nil && sum == 0
 }
 
 // checksum is the negated sum of the encoded bytes.
