@@ -16,6 +16,8 @@ const (
 	// DeskTools is beside the desk's heading. It stays while scans come and go, so it can hold a script from [Site.Asset].
 	// That script hands the desk a scan with document.dispatchEvent(new CustomEvent("carrel:scan", {detail: "B000123"})).
 	DeskTools Place = "desk"
+	// StaffPage is at the end of every page that staff see, for a script.
+	StaffPage Place = "staff"
 	// SlipTools is beside the Print button on a slip's page, which members can open too.
 	SlipTools Place = "slip"
 	// AccountTop is among the reminders on a member's first page.
@@ -60,7 +62,7 @@ func (v *Visit) Produce(ref slips.Ref) {
 	if len(v.Site.slipHooks) == 0 {
 		return
 	}
-	_, err := v.Once(func() error {
+	_, err := v.once(ref.String(), func() error {
 		slip, err := slips.Build(v.ctx, v.Site.App, ref)
 		for i := 0; i < len(v.Site.slipHooks) && err == nil; i++ {
 			err = v.Site.slipHooks[i](v, slip)

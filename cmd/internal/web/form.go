@@ -119,11 +119,13 @@ func (v *Visit) IDs(name string) (ids []int64) {
 
 // Once runs work unless this form has been sent before, and reports whether it ran. It is for work that
 // is not a call of the SDK, which honours the key itself. Work that fails can be sent again.
-func (v *Visit) Once(work func() error) (ran bool, err error) {
+func (v *Visit) Once(work func() error) (ran bool, err error) { return v.once("", work) }
+
+func (v *Visit) once(step string, work func() error) (ran bool, err error) {
 	if v.Field(keyField) == "" {
 		return true, work()
 	}
-	db, key := v.Site.App.DB, fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, v.Member.ID, " ", v.Field(keyField))))
+	db, key := v.Site.App.DB, fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, v.Member.ID, " ", step, " ", v.Field(keyField))))
 	claimed, err := db.Exec(v.ctx, "INSERT INTO daemon_form_keys (hash, claimed_at) VALUES (?, ?) ON CONFLICT DO NOTHING", key, v.Library.Now().Unix())
 	if err != nil || claimed == 0 {
 		return false, err

@@ -99,6 +99,7 @@ type frame struct {
 	Menu         []menuGroup
 	Tabs         []menuLink
 	Alerts       []app.Alert
+	Blocks       template.HTML
 }
 
 // Frame is for the layout.
@@ -109,6 +110,7 @@ func (p Page) Frame() frame {
 	}
 	f.Menu, f.Tabs = p.menus()
 	if p.Is(role.Clerk) && p.status < http.StatusInternalServerError {
+		f.Blocks = p.Blocks(StaffPage, Subject{})
 		var err error
 		if f.Alerts, err = p.Site.App.Alerts(p.ctx); err != nil && p.ctx.Err() == nil {
 			p.Site.App.LogFault(p.ctx, "alerts failed", err)
