@@ -124,7 +124,7 @@ func (UnimplementedTx) Events(context.Context, int64, int) ([]Event, error) {
 	return nil, unimplemented("Events")
 }
 
-// Backlog fails.
+// Backlog reports that the store lacks it.
 func (UnimplementedTx) Backlog(context.Context, string) (int, bool, error) {
 	return 0, false, unimplemented("Backlog")
 }

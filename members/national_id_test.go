@@ -18,7 +18,7 @@ func TestANationalIDIsReadButNeverShown(t *testing.T) {
 	}
 	var shown bytes.Buffer
 	for _, value := range []any{request.ID, &request.ID, request, &request, []members.NationalID{request.ID}} {
-		fmt.Fprintf(&shown, "%v %+[1]v %#[1]v %[1]s %[1]q\n", value)
+		fmt.Fprintf(&shown, "%v %+[1]v %#[1]v %[1]s %[1]q %[1]d\n", value)
 		slog.New(slog.NewTextHandler(&shown, nil)).Info("", "value", value)
 		slog.New(slog.NewJSONHandler(&shown, nil)).Info("", "value", value)
 	}
@@ -33,6 +33,10 @@ func TestNationalIDHash(t *testing.T) {
 	switch {
 	case hash != members.NationalID("AB12345").Hash(key):
 		t.Error("capitals and punctuation change the hash")
+	case hash != members.NationalID("AB१२३४५").Hash(key):
+		t.Error("the digits' script changes the hash")
+	case json.Unmarshal([]byte(`"[hidden]"`), new(members.NationalID)) == nil:
+		t.Error("the placeholder is read as an id")
 	case hash == members.NationalID("AB012345").Hash(key):
 		t.Error("two ids share a hash")
 	case hash == members.NationalID("AB12345").Hash(other) || members.KeyCheck(key) == members.KeyCheck(other):

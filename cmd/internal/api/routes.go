@@ -99,7 +99,8 @@ func moneyRoutes(l *circulation.Library) []Route {
 		Op(g, "Refund", "POST /refunds", role.Librarian, "Pay a credit back", l.Refund).Creates(),
 		Op(g, "Reverse", "POST /reversals", role.Librarian, "Take back an entry", l.Reverse).Creates(),
 		Op(g, "Receipt", "GET /receipts/{number}", role.Member, "A numbered receipt", l.Receipt),
-		Op(g, "Ledger", "GET /ledger", role.Member, "List ledger entries", l.Ledger),
+		Op(g, "Ledger", "GET /ledger", role.Librarian, "List ledger entries", l.Ledger),
+		Op(g, "MemberLedger", "GET /members/{card}/ledger", role.Member, "A member's ledger entries", l.Ledger),
 		Op(g, "LedgerEntry", "GET /ledger/{entry_id}", role.Member, "An entry with what it settles", l.Receipt),
 		Op(g, "PostFines", "POST /post-fines", role.Clerk, "Write every running fine into the ledger", Bare(l.PostFines)).OwnKeys(),
 	}

@@ -6,9 +6,8 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"sync/atomic"
 	"time"
-
-	"golang.org/x/net/netutil"
 
 	"github.com/carrel-ils/carrel/policy/fault"
 )
@@ -24,8 +23,19 @@ const (
 )
 
 func (d *Daemon) newServer(handler http.Handler) *http.Server {
+	var open atomic.Int64
+	limit := func(conn net.Conn, state http.ConnState) {
+		switch state {
+		case http.StateNew:
+			if open.Add(1) > mostConnections {
+				_ = conn.Close()
+			}
+		case http.StateClosed, http.StateHijacked:
+			open.Add(-1)
+		}
+	}
 	return &http.Server{
-		Handler: handler, MaxHeaderBytes: largestHeader,
+		Handler: handler, MaxHeaderBytes: largestHeader, ConnState: limit,
 		ReadHeaderTimeout: headerTimeout, ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout,
 		// These lines name clients' addresses, so they are left out unless asked for.
 		ErrorLog: slog.NewLogLogger(d.App.Log.Handler(), slog.LevelDebug),
@@ -49,7 +59,7 @@ func listen(flag, address string) (net.Listener, error) {
 	if err != nil {
 		return nil, fault.New(fault.Unavailable, "Carrel cannot listen at %s.", address).Then("Stop whatever is using it, or choose another with %s HOST:PORT.", flag).Because(err)
 	}
-	return netutil.LimitListener(listener, mostConnections), nil
+	return listener, nil
 }
 
 func serve(ctx context.Context, server *http.Server, listener net.Listener) error {

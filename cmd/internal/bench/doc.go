@@ -1,0 +1,2 @@
+// Package bench holds the benchmarks, which docs/performance.md explains and reports.
+package bench
