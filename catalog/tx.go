@@ -41,11 +41,35 @@ type Tx interface {
 	// BrowseIndex returns a page of title ids by sort key, and how many entries there are.
 	BrowseIndex(ctx context.Context, offset, limit int) ([]int64, int, error)
 
+	// TitlesAfter returns up to limit of the titles that are not deleted and have a higher id.
+	TitlesAfter(ctx context.Context, afterID int64, limit int) ([]Title, error)
+	// PutOrigins records where titles came from. A key leads to the title last put under it, and a title keeps its first MARC record.
+	PutOrigins(ctx context.Context, origins []Origin) error
+	// ImportedTitles returns the id under each key that leads to a title that is not deleted.
+	ImportedTitles(ctx context.Context, keys []string) (map[string]int64, error)
+	// TypedTitles returns the ids of the titles that have one of the ISBNs and no origin, and are not deleted.
+	TypedTitles(ctx context.Context, isbns []string) ([]int64, error)
+	// MARCRecords returns the record of each title that has one.
+	MARCRecords(ctx context.Context, titleIDs []int64) (map[int64]string, error)
+	// PutCopyKeys records, by copy id, the keys under which new copies were imported.
+	PutCopyKeys(ctx context.Context, keys map[int64]string) error
+	// CopyKeys returns, by copy id, the keys of the imported copies of titles.
+	CopyKeys(ctx context.Context, titleIDs []int64) (map[int64]string, error)
+
 	Lists(ctx context.Context) (Lists, error)
 	// PutChoice adds a choice, or renames the one with that list and code.
 	PutChoice(ctx context.Context, choice Choice) error
 	// DeleteChoice removes a choice unless some record still uses it, and reports whether it did.
 	DeleteChoice(ctx context.Context, choice Choice) (bool, error)
+}
+
+// Origin is where an imported title came from.
+type Origin struct {
+	TitleID int64
+	// Key is the same whenever that title is imported.
+	Key string
+	// MARC is the original record, if there was one.
+	MARC string
 }
 
 // Match selects the index entries that contain every term, in order of title id.

@@ -114,3 +114,38 @@ func (UnimplementedTx) PutChoice(context.Context, Choice) error {
 func (UnimplementedTx) DeleteChoice(context.Context, Choice) (bool, error) {
 	return false, unimplemented("DeleteChoice")
 }
+
+// TitlesAfter reports that the store lacks it.
+func (UnimplementedTx) TitlesAfter(context.Context, int64, int) ([]Title, error) {
+	return nil, unimplemented("TitlesAfter")
+}
+
+// PutOrigins reports that the store lacks it.
+func (UnimplementedTx) PutOrigins(context.Context, []Origin) error {
+	return unimplemented("PutOrigins")
+}
+
+// ImportedTitles reports that the store lacks it.
+func (UnimplementedTx) ImportedTitles(context.Context, []string) (map[string]int64, error) {
+	return nil, unimplemented("ImportedTitles")
+}
+
+// TypedTitles reports that the store lacks it.
+func (UnimplementedTx) TypedTitles(context.Context, []string) ([]int64, error) {
+	return nil, unimplemented("TypedTitles")
+}
+
+// MARCRecords reports that the store lacks it.
+func (UnimplementedTx) MARCRecords(context.Context, []int64) (map[int64]string, error) {
+	return nil, unimplemented("MARCRecords")
+}
+
+// PutCopyKeys reports that the store lacks it.
+func (UnimplementedTx) PutCopyKeys(context.Context, map[int64]string) error {
+	return unimplemented("PutCopyKeys")
+}
+
+// CopyKeys reports that the store lacks it.
+func (UnimplementedTx) CopyKeys(context.Context, []int64) (map[int64]string, error) {
+	return nil, unimplemented("CopyKeys")
+}

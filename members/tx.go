@@ -25,6 +25,13 @@ type Tx interface {
 	// Reclass moves every member of one class, removed or not, to another.
 	Reclass(ctx context.Context, from, to string) error
 
+	// MembersAfter returns up to limit of the members who are not removed and have a higher id.
+	MembersAfter(ctx context.Context, afterID int64, limit int) ([]Member, error)
+	// PutImportKey records the key under which a member was imported. It is deleted with the member.
+	PutImportKey(ctx context.Context, key string, memberID int64) error
+	// ImportedMember returns the id that was put under a key, or 0.
+	ImportedMember(ctx context.Context, key string) (int64, error)
+
 	// TakeCardNumbers reserves n numbers and returns the first. Even with n = 0
 	// it makes other transactions that call it wait, which guards checks that span members.
 	TakeCardNumbers(ctx context.Context, n int) (int64, error)

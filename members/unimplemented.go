@@ -84,3 +84,18 @@ func (UnimplementedTx) KeyCheck(context.Context) (string, error) {
 func (UnimplementedTx) PutKeyCheck(context.Context, string) error {
 	return unimplemented("PutKeyCheck")
 }
+
+// MembersAfter reports that the store lacks it.
+func (UnimplementedTx) MembersAfter(context.Context, int64, int) ([]Member, error) {
+	return nil, unimplemented("MembersAfter")
+}
+
+// PutImportKey reports that the store lacks it.
+func (UnimplementedTx) PutImportKey(context.Context, string, int64) error {
+	return unimplemented("PutImportKey")
+}
+
+// ImportedMember reports that the store lacks it.
+func (UnimplementedTx) ImportedMember(context.Context, string) (int64, error) {
+	return 0, unimplemented("ImportedMember")
+}
