@@ -1,3 +1,5 @@
 package cli
 
-type filesCommands struct{}
+type filesCommands struct {
+	Import importCommand `cmd:"" help:"Load a catalogue, members or open loans from a file."`
+}

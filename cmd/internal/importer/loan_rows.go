@@ -1,0 +1,108 @@
+package importer
+
+import (
+	"cmp"
+
+	"github.com/carrel-ils/carrel/catalog"
+	"github.com/carrel-ils/carrel/circulation"
+	"github.com/carrel-ils/carrel/cmd/internal/bib"
+	"github.com/carrel-ils/carrel/cmd/internal/loose"
+)
+
+// loanRows reads a table with a loan in each row.
+type loanRows struct {
+	batch[circulation.ImportedLoan]
+	barcodes seen
+}
+
+func importLoanRows(s *sheet) error {
+	l := &loanRows{barcodes: newSeen()}
+	l.batch = batch[circulation.ImportedLoan]{
+		run: s.run,
+		send: func(rows []circulation.ImportedLoan) (circulation.ImportResult, error) {
+			return s.library.ImportLoans(s.ctx, circulation.ImportLoansRequest{Loans: rows, DryRun: s.DryRun})
+		},
+		count: func(_ circulation.ImportedLoan, result circulation.ImportedRow) {
+			if result.Outcome == circulation.RowAdded {
+				s.report.Loans++
+			}
+		},
+	}
+	s.report.Sample = [][]string{{"Card", "Barcode or ISBN", "Due"}}
+	if err := s.survey([]string{"due", "lent", "returned"}, nil, func(*cells) {}); err != nil {
+		return err
+	}
+	if s.columns["due"] == nil {
+		s.tell(Problem{Message: "No column is known to hold the due date, so the policy gives each loan one. Name the column with --map COLUMN=due."})
+	}
+	return l.finish(s.eachNamedFirst(false, "", l.read))
+}
+
+func (l *loanRows) read(c *cells) error {
+	if ended(c) {
+		l.note("Loans that have ended were skipped: only open ones are imported.")
+		return nil
+	}
+	loan := circulation.ImportedLoan{
+		Card: c.identifier("card", c.text("card")), Barcode: c.identifier("barcode", c.text("barcode")),
+		Branch: c.choice("branch", "their copy's"), Renewals: parsed(c, "renewals", loose.Count),
+	}
+	if loan.Barcode == "" {
+		var numbers catalog.TitleDetails
+		bib.TakeISBNs(&numbers, c.all("isbn"))
+		loan.ISBN = cmp.Or(append(numbers.ISBNs, c.text("isbn"))...)
+	} else if line := l.barcodes.first(loan.Barcode, c.line); line > 0 {
+		c.refuse("The copy %s is also on loan on line %d. Keep the row that is right.", loan.Barcode, line)
+	}
+	if lent := parsed(c, "lent", c.dates.Read); !lent.Date.IsZero() {
+		loan.LentAt = cmp.Or(lent.Instant, lent.Date.Start(c.policy.Zone()))
+		if loan.LentAt.After(c.library.Now()) {
+			c.warn("The loan is dated %s, which has not come yet. It counts from now.", lent.Date)
+		}
+	}
+	readDue(c, &loan)
+	if l.sampling() && c.refusal == "" {
+		l.report.Sample = append(l.report.Sample, []string{loan.Card, loan.Barcode + loan.ISBN, dueSample(loan)})
+	}
+	return l.add(c.origin, loan, 1)
+}
+
+// ended goes by a date of return, or a mark. A "return date" that has not come is a plan.
+func ended(c *cells) bool {
+	if state := c.text("state"); state != "" {
+		return state != string(circulation.LoanOpen)
+	}
+	if returned, err := c.dates.Read(c.text("returned")); err == nil {
+		return !returned.Date.Start(c.policy.Zone()).After(c.library.Now())
+	}
+	return c.text("returned") == "1" || word(c.text("returned")) == "yes"
+}
+
+// readDue refuses the row rather than fine someone by a date that was guessed. The last minute of a day stands for the day.
+func readDue(c *cells, loan *circulation.ImportedLoan) {
+	written := c.text("due")
+	if written == "" {
+		if c.columns["due"] != nil {
+			c.warn("The due date is missing, so the policy gives one.")
+		}
+		return
+	}
+	switch due, err := c.dates.Read(written); {
+	case err != nil:
+		c.refuse("The due date %v. Write one such as 2027-03-31.", err)
+	case due.Instant.IsZero() || due.Instant.Hour() == 23 && due.Instant.Minute() == 59:
+		loan.DueOn = due.Date
+	default:
+		loan.DueAt = due.Instant
+	}
+}
+
+func dueSample(loan circulation.ImportedLoan) string {
+	switch {
+	case !loan.DueAt.IsZero():
+		return loan.DueAt.Format("2 Jan 2006 15:04")
+	case !loan.DueOn.IsZero():
+		return loan.DueOn.Format("2 Jan 2006")
+	}
+	return "by the policy"
+}
