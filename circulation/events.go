@@ -75,6 +75,18 @@ const (
 	MemberErased      EventType = "member.erased"
 )
 
+// EventTypes lists every type.
+func EventTypes() []EventType {
+	return []EventType{
+		CheckedOut, LoanRecorded, LoanRenewed, LoanAutoRenewed, LoanRecalled, DueChanged, CheckedIn, LoanWasLost,
+		ReturnClaimed, ClaimAccepted, HoldPlaced, HoldChanged, HoldBecameReady, HoldWasFilled, HoldWasCancelled,
+		HoldWasDeclined, HoldRanOut, Charged, Paid, Waived, Refunded, Reversed, TitleAdded, TitleChanged, TitleDeleted,
+		TitleRestored, CopyAdded, CopyChanged, CopyMarked, CopyFound, CopyInTransit, CopyArrived, CopyDeleted, CopyRestored,
+		ListChanged, PolicyApplied, MemberAdded, MemberChanged, MemberSuspended, MemberReinstated, MembershipRenewed,
+		CardReplaced, RoleChanged, MemberRemoved, MemberRestored, MembersMerged, MemberErased,
+	}
+}
+
 // Event says that a change was committed. It holds only ids: read the records as they are now.
 type Event struct {
 	// ID is the same each time the event is delivered.

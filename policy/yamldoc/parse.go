@@ -8,6 +8,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/goccy/go-yaml"
@@ -29,7 +30,13 @@ const (
 	longestLine = 64 << 10
 	// maxNodes counts an alias at its full size, so that aliases cannot multiply a file.
 	maxNodes = 200_000
+	// Lexer and parser take about a kilobyte for each mark of punctuation.
+	maxMarks = 100_000
+	// Only one file larger than smallSize is parsed at a time, which bounds a program's memory.
+	smallSize = 16 << 10
 )
+
+var largeFile sync.Mutex
 
 // Kind is the shape of a Node.
 type Kind int
@@ -74,6 +81,10 @@ func (r *Reader) Parse(source []byte) *Node {
 	if lines == nil {
 		return nil
 	}
+	if len(source) > smallSize {
+		largeFile.Lock()
+		defer largeFile.Unlock()
+	}
 	tokens := lexer.Tokenize(strings.Join(lines, "\n"))
 	if line := tooDeep(tokens); line > 0 {
 		r.failTooDeep(line)
@@ -101,6 +112,14 @@ func (r *Reader) lines(source []byte) []string {
 	content := Decode(source[:min(len(source), MaxSize)])
 	if max(len(source), len(content)) > MaxSize || strings.Count(content, "\n") > maxLines {
 		r.Fail(0, "The file is larger than %d KiB or %d lines.", MaxSize>>10, maxLines).Then("Check that it is the right file.")
+		return nil
+	}
+	marks := 0
+	for _, mark := range []string{",", ":", "- ", "? ", "[", "]", "{", "}", "&", "*", "!", `"`, "'"} {
+		marks += strings.Count(content, mark)
+	}
+	if marks > maxMarks {
+		r.Fail(0, "The file has more than %d brackets, commas, colons and the like.", maxMarks).Then("Split it, or check that it is the right file.")
 		return nil
 	}
 	lines := strings.Split(content, "\n")

@@ -41,6 +41,7 @@ func flooded(t *testing.T, carrel binarytest.Carrel) {
 		{"POST /policy/check", draft(aliases)},
 		{"POST /policy/check", draft(strings.Repeat("[", 60_000))},
 		{"POST /policy/check", draft(strings.Repeat("- ", 30_000))},
+		{"POST /policy/check", draft(strings.Repeat("- ["+strings.Repeat("a,", 30_000)+"]\n", 17))},
 		{"POST /policy/test", draft(strings.Repeat("{a: ", 15_000))},
 		{"POST /policy/check", draft(strings.Repeat("a: b\n", 300_000))},
 	} {
