@@ -38,7 +38,7 @@ func TestScripts(t *testing.T) {
 					return nil
 				},
 				Condition: func(condition string) (bool, error) { return condition == name, nil },
-				Cmds:      map[string]func(*testscript.TestScript, bool, []string){"shared": needShared, "status": wantStatus},
+				Cmds:      map[string]func(*testscript.TestScript, bool, []string){"shared": needShared, "status": wantStatus, "each-yaml": withEachYAML},
 			})
 		})
 	}
@@ -54,6 +54,13 @@ func needShared(script *testscript.TestScript, _ bool, _ []string) {
 }
 
 type testingKey struct{}
+
+// withEachYAML is "each-yaml DIR PROGRAM ARGS...", which adds the folder's YAML files to the arguments.
+func withEachYAML(script *testscript.TestScript, _ bool, args []string) {
+	files, err := filepath.Glob(filepath.Join(args[0], "*.yaml"))
+	script.Check(err)
+	script.Check(script.Exec(args[1], append(args[2:], files...)...))
+}
 
 // wantStatus is "status N PROGRAM ARGS...".
 func wantStatus(script *testscript.TestScript, _ bool, args []string) {

@@ -60,6 +60,9 @@ func newParser(all *commands, options ...kong.Option) *kong.Kong {
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}))...)
 }
 
+// Parser returns the command's grammar, for the tests that hold it to its promises.
+func Parser() *kong.Kong { return newParser(new(commands)) }
+
 // Main runs the command line, and returns the exit status.
 func Main(args []string) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
