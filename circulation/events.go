@@ -80,10 +80,10 @@ func EventTypes() []EventType {
 	return []EventType{
 		CheckedOut, LoanRecorded, LoanRenewed, LoanAutoRenewed, LoanRecalled, DueChanged, CheckedIn, LoanWasLost,
 		ReturnClaimed, ClaimAccepted, HoldPlaced, HoldChanged, HoldBecameReady, HoldWasFilled, HoldWasCancelled,
-		HoldWasDeclined, HoldRanOut, Charged, Paid, Waived, Refunded, Reversed, TitleAdded, TitleChanged, TitleDeleted,
+		HoldWasDeclined, HoldRanOut, Charged, Paid, Waived, Refunded, Reversed, TitleAdded, TitlesImported, TitleChanged, TitleDeleted,
 		TitleRestored, CopyAdded, CopyChanged, CopyMarked, CopyFound, CopyInTransit, CopyArrived, CopyDeleted, CopyRestored,
 		ListChanged, PolicyApplied, MemberAdded, MemberChanged, MemberSuspended, MemberReinstated, MembershipRenewed,
-		CardReplaced, RoleChanged, MemberRemoved, MemberRestored, MembersMerged, MemberErased,
+		CardReplaced, RoleChanged, MemberRemoved, MemberRestored, MembersImported, MembersMerged, MemberErased,
 	}
 }
 

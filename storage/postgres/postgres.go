@@ -1,4 +1,4 @@
-// Package postgres keeps a library in PostgreSQL 13 or later, which any number of
+// Package postgres keeps a library in PostgreSQL, which any number of
 // programs may share. The tables go in the first schema of the search path. Search
 // needs the pg_trgm extension, which the database's owner may create.
 package postgres
