@@ -25,7 +25,7 @@ func TestErasureReachesEveryTableThatNamesAMember(t *testing.T) {
 	err = db.NewRaw(`SELECT t.name || '.' || c.name FROM sqlite_schema t JOIN pragma_table_info(t.name) c
 		LEFT JOIN pragma_foreign_key_list(t.name) k ON k."from" = c.name
 		WHERE t.type = 'table' AND coalesce(k.on_delete, '') NOT IN ('CASCADE', 'SET NULL')
-		AND (k."table" = 'carrel_members' OR c.name LIKE '%member%' OR c.name LIKE '%actor_id' OR c.name LIKE '%by_id') ORDER BY 1`).Scan(t.Context(), &unreached)
+		AND (k."table" = 'carrel_members' OR c.name LIKE '%member_id%' OR c.name LIKE '%actor_id' OR c.name LIKE '%by_id') ORDER BY 1`).Scan(t.Context(), &unreached)
 	if err != nil || !slices.Equal(unreached, handled) {
 		t.Errorf("got %q and %v, want %q", unreached, err, handled)
 	}

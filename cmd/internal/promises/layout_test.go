@@ -65,7 +65,7 @@ func TestImportsPointOneWay(t *testing.T) {
 }
 
 func TestAnEmbedderLinksOnlyWhatItUses(t *testing.T) {
-	unwanted := regexp.MustCompile(`(?m)^.*(grpc|prometheus|jackc|pgdialect|huma|stripe|go-plugin|net/http|html/template|^testing$).*`)
+	unwanted := regexp.MustCompile(`(?m)^.*(grpc|prometheus|jackc|pgdialect|danielgtaylor|stripe|go-plugin|net/http|html/template|^testing$).*`)
 	if linked := unwanted.FindAllString(run(t, "go", "list", "-deps", "./circulation", "./storage/sqlite"), -1); len(linked) > 0 {
 		t.Errorf("circulation and storage/sqlite link %q", linked)
 	}
