@@ -97,7 +97,7 @@ func (u *unit) portableMembers(people []members.Member) ([]PortableMember, error
 		var balance money.Amount
 		balance, err = u.tx.Billing().Balance(u.ctx, m.ID)
 		portable[i] = PortableMember{
-			Card: m.Card, Details: m.Details, Role: m.Role, NationalIDHash: exportedHash(m.NationalIDHash, keyCheck),
+			Card: m.Card, Details: m.Details, NeverExpires: m.Expires.IsZero(), Role: m.Role, NationalIDHash: exportedHash(m.NationalIDHash, keyCheck),
 			Suspended: m.Suspended, SuspensionReason: m.SuspensionReason, Balance: u.policy.Currency().Round(balance),
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/audit"
+	"github.com/carrel-ils/carrel/policy/calendar"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
 	"github.com/carrel-ils/carrel/policy/role"
@@ -40,6 +41,8 @@ type PortableMember struct {
 	// Key tells a member without a card from the others of the source. It defaults to the name, e-mail, phone and address.
 	Key string `json:"key,omitempty"`
 	members.Details
+	// NeverExpires says that the membership has no end. Without it or a date, a new member gets the class's membership period.
+	NeverExpires bool `json:"never_expires,omitempty"`
 	// Role counts only for a new member.
 	Role role.Role `json:"role,omitempty"`
 	// NationalID is never exported. NationalIDHash, which names the key that it was made with, is instead.
@@ -146,6 +149,9 @@ func (u *unit) addImportedMember(row PortableMember, holder members.Member, outc
 	if err := u.startMembership(&m); err != nil {
 		return m, err
 	}
+	if row.NeverExpires {
+		m.Expires = calendar.Date{}
+	}
 	if holder.ID != 0 {
 		if err := u.yieldCard(holder, outcome); err != nil {
 			return m, err
@@ -180,6 +186,9 @@ func (u *unit) updateImportedMember(before members.Member, row PortableMember, o
 	}
 	m := before
 	m.Details, m.NationalIDHash = overlay(before.Details, row.Details), cmp.Or(row.NationalIDHash, m.NationalIDHash)
+	if row.NeverExpires {
+		m.Expires = calendar.Date{}
+	}
 	if row.Suspended && !m.Suspended {
 		m.Suspended, m.SuspensionReason = true, row.SuspensionReason
 	}

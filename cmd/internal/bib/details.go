@@ -24,6 +24,12 @@ const Untitled = "[Untitled]"
 
 // Details returns a record's title, not yet tidied, with warnings of what was doubtful.
 func Details(record marc.Record) (d catalog.TitleDetails, warnings []string) {
+	if OwnID(record) != 0 {
+		d = ownDetails(record)
+		numbers := d.ISBNs
+		d.ISBNs = nil
+		return d, TakeISBNs(&d, numbers)
+	}
 	if isUNIMARC(record) {
 		d = unimarcDetails(record)
 		return d, TakeISBNs(&d, subfields(record, "a", "010"))

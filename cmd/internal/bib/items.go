@@ -28,27 +28,36 @@ var itemTags = []string{"952", "949", "852", "995"}
 
 // Items returns the copies of a record.
 func Items(record marc.Record) (items []Item) {
-	tags := itemTags
-	// Koha numbers its records in 999. Other item fields in one came with it from another library.
-	if number := record.Get("999", 'c'); number != "" && number == record.Get("999", 'd') && !isUNIMARC(record) {
-		tags = tags[:1]
-	}
-	for i := 0; i < len(tags) && len(items) == 0; i++ {
-		for field := range record.All(tags[i]) {
-			if item, ok := readItem(field); ok {
-				item.ItemType = cmp.Or(item.ItemType, record.Get("942", 'c'))
-				items = append(items, item)
-			}
+	for field := range record.All(itemTag(record)) {
+		if item, ok := readItem(field); ok {
+			item.ItemType = cmp.Or(item.ItemType, record.Get("942", 'c'))
+			items = append(items, item)
 		}
 	}
 	return items
+}
+
+// itemTag returns the tag that a record has its copies in.
+func itemTag(record marc.Record) string {
+	// Koha numbers its records in 999. Other item fields in one came with it from another library.
+	if number := record.Get("999", 'c'); number != "" && number == record.Get("999", 'd') && !isUNIMARC(record) {
+		return itemTags[0]
+	}
+	for _, tag := range itemTags {
+		for field := range record.All(tag) {
+			if _, ok := readItem(field); ok {
+				return tag
+			}
+		}
+	}
+	return itemTags[0]
 }
 
 // readItem reports false for a field that holds something else, as each of these tags does in some systems.
 func readItem(f marc.Field) (item Item, ok bool) {
 	switch d := &item.CopyDetails; f.Tag {
 	case "952":
-		return kohaItem(f), f.Get('p') != "" && !strings.Contains(f.Get('p'), "  ") || f.Get('y') != "" && f.Get('a')+f.Get('b') != ""
+		return kohaItem(f), f.Get('p') != "" || f.Get('y') != "" && f.Get('a')+f.Get('b') != ""
 	case "949":
 		d.Barcode, d.CallNumber, d.Branch, d.Location, d.ItemType, item.PriceText = f.Get('i'), f.Get('a'), f.Get('m'), f.Get('l'), f.Get('t'), f.Get('p')
 	case "852":

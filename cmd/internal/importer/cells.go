@@ -127,16 +127,21 @@ func (c *cells) choice(field, instead string) string {
 	if code == "" || c.isChoice(field, code) {
 		return code
 	}
-	const mostUnknown = 200
-	if unknown := (Code{field, code}); !slices.Contains(c.report.UnknownCodes, unknown) {
-		if len(c.report.UnknownCodes) < mostUnknown {
-			c.report.UnknownCodes = append(c.report.UnknownCodes, unknown)
-		}
+	if c.warned.next(field+":"+code) == 0 {
 		choices := c.choices(field)
-		c.warn("The library has no %s %q, so rows with it get %s. Translate it with --map %q; the library has %s.",
-			field, code, instead, field+":"+code+"="+choices[0], quoted(choices))
+		c.warn("The library has no %s %.60q, so rows with it %s.%s", field, code, instead,
+			c.hint("Translate it with --map %.80q; the library has %s.", field+":"+code+"="+choices[0], quoted(choices)))
 	}
 	return ""
+}
+
+// noticeCodes adds the row's codes that the library lacks to the report.
+func (c *cells) noticeCodes(fields ...string) {
+	for _, field := range fields {
+		if code := c.mapping.translate(field, c.text(field)); code != "" && !c.isChoice(field, code) {
+			c.unknownCode(field, code)
+		}
+	}
 }
 
 // usable reports whether the row is one of data, and notes what was doubtful in reading it.

@@ -52,6 +52,8 @@ type Options struct {
 	HeaderLine int
 	// Sample, where set, makes this a dry run of only so many rows.
 	Sample int
+	// WithoutFlags keeps the command's flags out of warnings.
+	WithoutFlags bool
 
 	// Progress is told the share of the work that is done, from 0 to 1.
 	Progress func(done float64)
@@ -72,6 +74,8 @@ type run struct {
 	report  *Report
 	pace    pace
 	rejects rejects
+	// warned holds the codes that a warning has been given for.
+	warned seen
 
 	dates   loose.Dates
 	amounts loose.Amounts
@@ -80,7 +84,8 @@ type run struct {
 // Run imports a file. After an error the report counts what was stored before it, and running it again adds the rest.
 func Run(ctx context.Context, a *app.App, file io.ReaderAt, size int64, options Options) (Report, error) {
 	options.DryRun = options.DryRun || options.Sample > 0
-	r := &run{ctx: ctx, Options: options, library: a.Library, report: &Report{DryRun: options.DryRun}, pace: newPace(!a.DB.Postgres)}
+	// An import is many transactions, which one idempotency key cannot cover, and it is safe to repeat without one.
+	r := &run{ctx: circulation.WithKey(ctx, ""), warned: newSeen(), Options: options, library: a.Library, report: &Report{DryRun: options.DryRun}, pace: newPace(!a.DB.Postgres)}
 	r.rejects.create = options.Rejects
 	err := r.prepare(size)
 	if err == nil {

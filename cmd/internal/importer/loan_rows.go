@@ -29,11 +29,11 @@ func importLoanRows(s *sheet) error {
 		},
 	}
 	s.report.Sample = [][]string{{"Card", "Barcode or ISBN", "Due"}}
-	if err := s.survey([]string{"due", "lent", "returned"}, nil, func(*cells) {}); err != nil {
+	if err := s.survey([]string{"due", "lent", "returned"}, nil, func(c *cells) { c.noticeCodes("branch") }); err != nil {
 		return err
 	}
 	if s.columns["due"] == nil {
-		s.tell(Problem{Message: "No column is known to hold the due date, so the policy gives each loan one. Name the column with --map COLUMN=due."})
+		s.tell(Problem{Message: "No column is known to hold the due date, so the policy gives each loan one." + s.hint("Name the column with --map COLUMN=due.")})
 	}
 	return l.finish(s.eachNamedFirst(false, "", l.read))
 }
@@ -45,7 +45,7 @@ func (l *loanRows) read(c *cells) error {
 	}
 	loan := circulation.ImportedLoan{
 		Card: c.identifier("card", c.text("card")), Barcode: c.identifier("barcode", c.text("barcode")),
-		Branch: c.choice("branch", "their copy's"), Renewals: parsed(c, "renewals", loose.Count),
+		Branch: c.choice("branch", "count as lent where their copy is"), Renewals: parsed(c, "renewals", loose.Count),
 	}
 	if loan.Barcode == "" {
 		var numbers catalog.TitleDetails

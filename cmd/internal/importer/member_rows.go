@@ -32,6 +32,7 @@ func importMemberRows(s *sheet) error {
 	withCard, without := false, false
 	err := s.survey([]string{"joined", "expires"}, []string{"balance"}, func(c *cells) {
 		withCard, without = withCard || c.text("card") != "", without || c.text("card") == ""
+		c.noticeCodes("class", "branch")
 	})
 	if err != nil {
 		return err
@@ -53,7 +54,7 @@ func (m *memberRows) tally(_ circulation.PortableMember, result circulation.Impo
 
 func (m *memberRows) read(c *cells) error {
 	row := circulation.PortableMember{
-		Card: c.identifier("card", c.text("card")), Details: memberDetails(c), Role: role.Role(c.text("role")),
+		Card: c.identifier("card", c.text("card")), Details: memberDetails(c), NeverExpires: neverExpires(c), Role: role.Role(c.text("role")),
 		NationalIDHash: c.text("national_id_hash"), Suspended: c.flag("suspended"), SuspensionReason: c.text("suspension_reason"), Balance: balance(c),
 	}
 	if id, err := loose.Code(c.text("national_id")); err != nil {
@@ -103,8 +104,11 @@ func balance(c *cells) (owed money.Amount) {
 func memberDetails(c *cells) members.Details {
 	d := members.Details{
 		FirstName: c.text("first_name"), MiddleName: c.text("middle_name"), LastName: c.text("last_name"), Department: c.text("department"),
-		Email: strings.TrimPrefix(c.text("email"), "mailto:"), Phone: c.text("phone"), Address: address(c), Joined: c.date("joined"), Expires: c.date("expires"),
+		Email: strings.TrimPrefix(c.text("email"), "mailto:"), Phone: c.text("phone"), Address: address(c), Joined: c.date("joined"),
 		MaxLoans: parsed(c, "loan_limit", wholeNumber), Attributes: attributes(c),
+	}
+	if !neverExpires(c) {
+		d.Expires = c.date("expires")
 	}
 	if whole := c.text("name"); whole != "" {
 		var middle string
@@ -113,9 +117,11 @@ func memberDetails(c *cells) members.Details {
 	}
 	// A row that only updates may lack a name, so what is left wrong is for the library to judge.
 	_ = mend(c.origin, &d, func() error { return withoutFaultsOfAbsence(d.Tidy(c.policy), d) })
-	d.Class, d.Branch = c.choice("class", "the class "+c.policy.Classes()[0]+" unless they have one"), c.choice("branch", "none")
+	d.Class, d.Branch = c.choice("class", "keep their class or, if new, get "+c.policy.Classes()[0]), c.choice("branch", "are given no branch")
 	return d
 }
+
+func neverExpires(c *cells) bool { return word(strings.Join(c.raw("expires"), "")) == "never" }
 
 func withoutFaultsOfAbsence(err error, d members.Details) error {
 	if err == nil || d.Name() != "" {

@@ -30,7 +30,7 @@ type Report struct {
 	// Notes tell of the file as a whole: what was skipped, left unused or taken for granted.
 	Notes      []string         `json:"notes,omitempty"`
 	NewChoices []catalog.Choice `json:"new_choices,omitempty"`
-	// UnknownCodes are the classes and branches that Options.Map should translate.
+	// UnknownCodes are the classes, branches and statuses that Options.Map should translate.
 	UnknownCodes []Code `json:"unknown_codes,omitempty"`
 	// Problems holds the first hundred rejections and the first hundred warnings.
 	Problems []Problem `json:"problems,omitempty"`
@@ -126,6 +126,20 @@ func (r *run) tell(p Problem) {
 func (r *run) note(note string) {
 	if !slices.Contains(r.report.Notes, note) {
 		r.report.Notes = append(r.report.Notes, note)
+	}
+}
+
+// hint returns a sentence that names a flag, after a space, unless the import comes from a page.
+func (r *run) hint(format string, args ...any) string {
+	if r.WithoutFlags {
+		return ""
+	}
+	return " " + fmt.Sprintf(format, args...)
+}
+
+func (r *run) unknownCode(field, code string) {
+	if unknown := (Code{field, code}); len(r.report.UnknownCodes) < mostProblems && !slices.Contains(r.report.UnknownCodes, unknown) {
+		r.report.UnknownCodes = append(r.report.UnknownCodes, unknown)
 	}
 }
 

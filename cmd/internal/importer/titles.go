@@ -102,10 +102,10 @@ func (r *run) shelfStatus(from *origin, written string) catalog.Status {
 	switch meant := word(r.mapping.translate("status", written)); meant {
 	case "yes":
 		return catalog.Available
-	case "", "no", "total":
-		from.warn("The status %.60q is not known, so the copy counts as available. Translate it with --map %.80q.", written, "status:"+written+"=reference")
-		return ""
-	default:
+	case "available", "on_loan", "reference", "missing", "lost", "withdrawn":
 		return catalog.Status(meant)
 	}
+	r.unknownCode("status", written)
+	from.warn("The status %.60q is not known, so the copy counts as available.%s", written, r.hint("Translate it with --map %.80q.", "status:"+written+"=reference"))
+	return ""
 }

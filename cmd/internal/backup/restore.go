@@ -1,0 +1,84 @@
+package backup
+
+import (
+	"bufio"
+	"context"
+	"database/sql"
+	"errors"
+	"io"
+	"maps"
+	"path/filepath"
+
+	"github.com/carrel-ils/carrel/circulation"
+	"github.com/carrel-ils/carrel/cmd/internal/app"
+	"github.com/carrel-ils/carrel/members"
+	"github.com/carrel-ils/carrel/policy/fault"
+	"github.com/carrel-ils/carrel/storage"
+)
+
+// Restore fills an empty library from a backup, in one transaction. A backup from an earlier release is loaded by
+// the names of its tables and columns: those that were added since keep their first rows and their defaults.
+func Restore(ctx context.Context, a *app.App, file io.ReaderAt, size int64) (header Header, err error) {
+	err = a.DB.Store.InTx(ctx, func(ctx context.Context, tx *sql.Tx) error {
+		r, err := newReader(bufio.NewReaderSize(io.NewSectionReader(file, 0, size), 64<<10))
+		if err != nil {
+			return err
+		}
+		header = r.Header
+		return database{tx, ctx, a.DB.Postgres}.restore(r)
+	})
+	return header, storage.Fault(err)
+}
+
+func (d database) restore(r *reader) error {
+	tables, err := d.tables()
+	if err != nil {
+		return err
+	}
+	formats, err := d.formats()
+	if err != nil {
+		return err
+	}
+	for prefix, version := range r.Formats {
+		if version > formats[prefix] {
+			return tooNew()
+		}
+	}
+	if err := d.claimEmpty(tables); err != nil {
+		return err
+	}
+	l := &loader{database: d, tables: tables}
+	if err := r.walk(d.ctx, l.begin, l.add); err != nil {
+		return err
+	}
+	if err := l.finish(); err != nil {
+		return err
+	}
+	if l.loaded < len(tables) && maps.Equal(formats, r.Formats) {
+		return damaged(errors.New("a table is missing"))
+	}
+	return nil
+}
+
+// claimEmpty accepts a library that has only been opened, and keeps other writers out of it.
+func (d database) claimEmpty(tables []table) error {
+	for i := 0; i < len(tables) && d.postgres; i++ {
+		if err := d.exec("LOCK TABLE " + quoted(tables[i].name) + " IN EXCLUSIVE MODE"); err != nil {
+			return err
+		}
+	}
+	var used bool
+	err := d.QueryRowContext(d.ctx, `SELECT EXISTS (SELECT 1 FROM carrel_titles) OR EXISTS (SELECT 1 FROM carrel_members)
+		OR EXISTS (SELECT 1 FROM carrel_entries) OR EXISTS (SELECT 1 FROM carrel_policies WHERE number > 1)`).Scan(&used)
+	if err == nil && used {
+		return fault.Invalid("db", "The database is not empty: it has titles, members, accounts or a policy of its own.").
+			Then("Restore into a new one, named with --db. Nothing was changed.")
+	}
+	return err
+}
+
+// KeyIsAtHand reports whether the library has the key that a backup's national ids need, if they need one.
+func (h Header) KeyIsAtHand(a *app.App) bool {
+	key, err := circulation.SecretFile(filepath.Join(a.DataDir, app.KeyFile))(false)
+	return h.KeyCheck == "" || err == nil && members.KeyCheck(key) == h.KeyCheck
+}
