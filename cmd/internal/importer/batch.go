@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/carrel-ils/carrel/circulation"
+	"github.com/carrel-ils/carrel/policy/fault"
 )
 
 // pace sizes batches so that the desks never wait long for the database.
@@ -114,7 +115,10 @@ func (b *batch[Row]) take(from *origin, row Row, result circulation.ImportedRow)
 		return
 	}
 	for _, warning := range result.Problems {
-		from.warn("%s", spoken(warning))
+		// A foreign key is the whole file's trouble, and is told once.
+		if warning.Code != fault.WrongSecret || b.warned.next(string(warning.Code)) == 0 {
+			from.warn("%s", spoken(warning))
+		}
 	}
 	if result.Outcome == circulation.RowUnchanged {
 		b.report.Unchanged++

@@ -55,6 +55,10 @@ func (c *cells) raw(fields ...string) (values []string) {
 	return values
 }
 
+func (c *cells) has(field string) bool {
+	return slices.ContainsFunc(c.raw(field), func(value string) bool { return !loose.Absent(value) && !loose.SpreadsheetError(value) })
+}
+
 // all returns a field's values, without the words for "none" and what failed formulas leave.
 func (c *cells) all(field string) []string {
 	values := c.raw(field)

@@ -35,7 +35,7 @@ func importLoanRows(s *sheet) error {
 	if s.columns["due"] == nil {
 		s.tell(Problem{Message: "No column is known to hold the due date, so the policy gives each loan one." + s.hint("Name the column with --map COLUMN=due.")})
 	}
-	return l.finish(s.eachNamedFirst(false, "", l.read))
+	return l.finish(s.eachOfData(1-surveyShare, l.read))
 }
 
 func (l *loanRows) read(c *cells) error {

@@ -31,13 +31,16 @@ func importMemberRows(s *sheet) error {
 	s.report.Sample = [][]string{{"Card", "First name", "Last name", "Class", "E-mail", "Expires"}}
 	withCard, without := false, false
 	err := s.survey([]string{"joined", "expires"}, []string{"balance"}, func(c *cells) {
-		withCard, without = withCard || c.text("card") != "", without || c.text("card") == ""
+		withCard, without = withCard || c.has("card"), without || !c.has("card")
 		c.noticeCodes("class", "branch")
 	})
 	if err != nil {
 		return err
 	}
-	return m.finish(s.eachNamedFirst(withCard && without, "card", m.read))
+	if withCard && without {
+		return m.finish(s.eachNumberedFirst(func(c *cells) bool { return c.has("card") }, m.read))
+	}
+	return m.finish(s.eachOfData(1-surveyShare, m.read))
 }
 
 func (m *memberRows) tally(_ circulation.PortableMember, result circulation.ImportedRow) {

@@ -144,6 +144,32 @@ func (s *sheet) each(share float64, visit func(*cells) error) error {
 	}
 }
 
+// eachOfData is each without the rows that are not data.
+func (s *sheet) eachOfData(share float64, read func(*cells) error) error {
+	return s.each(share, func(c *cells) error {
+		if !c.usable() {
+			return nil
+		}
+		return read(c)
+	})
+}
+
+// eachNumberedFirst leaves the rows that need a generated card or barcode to the end, or they could take that of a later row.
+func (s *sheet) eachNumberedFirst(numbered func(*cells) bool, read func(*cells) error) error {
+	pass := func(share float64, wanted bool) error {
+		return s.each(share, func(c *cells) error {
+			if numbered(c) != wanted || !c.usable() {
+				return nil
+			}
+			return read(c)
+		})
+	}
+	if err := pass(1-2*surveyShare, true); err != nil {
+		return err
+	}
+	return pass(surveyShare, false)
+}
+
 const surveyShare = 0.05
 
 // survey lets the whole file say how it writes dates and amounts, and refuses one that leaves a value open to two readings.

@@ -43,28 +43,10 @@ func importTitleRows(s *sheet) error {
 	if err != nil {
 		return err
 	}
-	return t.finish(s.eachNamedFirst(t.assignedBarcodes, "barcode", t.read))
-}
-
-// eachNamedFirst reads the rows. If the numbers that Carrel generates could be those of
-// later rows, it leaves the rows that lack a field's value until all the others are in.
-func (s *sheet) eachNamedFirst(couldCollide bool, field string, read func(*cells) error) error {
-	pass := func(share float64, wanted func(named bool) bool) error {
-		return s.each(share, func(c *cells) error {
-			named := slices.ContainsFunc(c.raw(field), func(value string) bool { return !loose.Absent(value) })
-			if !wanted(named) || !c.usable() {
-				return nil
-			}
-			return read(c)
-		})
+	if !t.assignedBarcodes {
+		return t.finish(s.eachOfData(1-surveyShare, t.read))
 	}
-	if !couldCollide {
-		return pass(1-surveyShare, func(bool) bool { return true })
-	}
-	if err := pass(1-2*surveyShare, func(named bool) bool { return named }); err != nil {
-		return err
-	}
-	return pass(surveyShare, func(named bool) bool { return !named })
+	return t.finish(s.eachNumberedFirst(func(c *cells) bool { return c.has("barcode") || slices.Contains(c.raw("quantity"), "0") }, t.read))
 }
 
 func (t *titleRows) read(c *cells) error {
