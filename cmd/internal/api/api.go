@@ -31,7 +31,7 @@ type API struct {
 // New adds the SDK's routes and the OpenAPI document to mux.
 func New(a *app.App, mux *http.ServeMux) *API {
 	api := &API{app: a, mux: mux}
-	api.Add(slices.Concat(catalogRoutes(a.Library), lendingRoutes(a.Library), memberRoutes(a.Library), moneyRoutes(a.Library),
+	api.Add(slices.Concat(catalogRoutes(a.Library), lendingRoutes(a.Library), memberRoutes(a), moneyRoutes(a.Library),
 		reportRoutes(a.Library), policyRoutes(a.Library), daemonRoutes(a))...)
 	api.Add(Raw("Daemon", "OpenAPI", "GET /openapi.json", role.Public, "This document", api.serveDocument()))
 	for _, method := range methods {

@@ -135,6 +135,14 @@ func TestARepeatedWriteGetsTheFirstAnswer(t *testing.T) {
 	})
 }
 
+func TestAMembersExportHasTheDaemonsRecordsWithoutTheirSecrets(t *testing.T) {
+	apptest.Each(t, "public", func(t *testing.T, library apptest.Library) {
+		d := newDesk(t, library)
+		ann := d.as(d.Token(t, role.Member, "ann"))
+		ann.want("GET /members/ann/export", "", 200, "Allen", `"daemon":[{"kind":"tokens","fields":{"created_at":"2027-01-04T10:00:00Z","id":"2","name":"test","role":"member"}}]`)
+	})
+}
+
 func TestTheOpenAPIDocumentHasEveryRouteAndSchema(t *testing.T) {
 	d := newDesk(t, apptest.Open(t, testdb.SQLite(t), "public"))
 	_, text := d.Call(t, "", "GET /openapi.json", "")

@@ -5,6 +5,7 @@ import (
 
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/circulation"
+	"github.com/carrel-ils/carrel/cmd/internal/app"
 	"github.com/carrel-ils/carrel/cmd/internal/scenario"
 	"github.com/carrel-ils/carrel/policy/role"
 )
@@ -65,8 +66,9 @@ func lendingRoutes(l *circulation.Library) []Route {
 	}
 }
 
-func memberRoutes(l *circulation.Library) []Route {
+func memberRoutes(a *app.App) []Route {
 	const g = "Members"
+	l := a.Library
 	return []Route{
 		Op(g, "Members", "GET /members", role.Clerk, "Find members", l.Members),
 		Op(g, "AddMember", "POST /members", role.Librarian, "Register a member", l.AddMember).Creates(),
@@ -83,7 +85,7 @@ func memberRoutes(l *circulation.Library) []Route {
 		Op(g, "Photo", "GET /members/{card}/photo", role.Member, "A member's photo, in base64", l.Photo),
 		Op(g, "SetPhoto", "PUT /members/{card}/photo", role.Librarian, "Replace or delete a photo", l.SetPhoto),
 		Op(g, "MergeMembers", "POST /members/{card}/merge", role.Librarian, "Merge a duplicate into this member", l.MergeMembers),
-		Op(g, "ExportMember", "GET /members/{card}/export", role.Member, "Everything held about a member", l.ExportMember),
+		Op(g, "ExportMember", "GET /members/{card}/export", role.Member, "Everything held about a member", a.ExportMember),
 		Op(g, "EraseMember", "POST /members/{card}/erase", role.Librarian, "Erase a member for good", l.EraseMember),
 		Op(g, "Classes", "GET /classes", role.Clerk, "The member classes, with their sizes", Bare(l.Classes)),
 	}

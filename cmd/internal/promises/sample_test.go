@@ -56,7 +56,7 @@ var history = []step{
 }
 
 var questions = []string{
-	"GET /titles", "GET /titles?q=emil", "GET /copies?deleted=true", "GET /lists", "GET /members", "GET /members/000001/export", "GET /members/b", "GET /members/c2",
+	"GET /titles", "GET /titles?q=emil", "GET /copies?deleted=true", "GET /lists", "GET /members", "GET /members/000001", "GET /members/b", "GET /members/c2",
 	"GET /loans?state=all", "GET /holds?state=all", "GET /ledger", "GET /receipts/1", "GET /audit?limit=200&action=l", "GET /reports/balances",
 	"GET /policy/versions", "GET /policy/explain?barcode=001", "GET /tokens", "GET /verification",
 }
