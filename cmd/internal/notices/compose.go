@@ -149,10 +149,10 @@ func (s *Service) compose(ctx context.Context, n row) (message outbound.Message,
 		return message, needless("The member can no longer be reached this way, or has chosen not to be.")
 	}
 	whole := h.addressedTo(to.Member)
-	entries, err := s.stillTrue(ctx, n, h)
+	var entries []entry
 	if n.Kind == PasswordReset {
 		whole["link"], err = s.resetLink(ctx, n, to.Member)
-	} else if err == nil && len(entries) == 0 {
+	} else if entries, err = s.stillTrue(ctx, n, h); err == nil && len(entries) == 0 {
 		err = needless("It was no longer true when its turn came.")
 	}
 	if err != nil {

@@ -138,6 +138,7 @@ func TestAnImportSendsNoBacklog(t *testing.T) {
 		for title, days := range map[string]int{"Emma": 2, "Kim": -1, "Ulysses": -6, "Walden": -400} {
 			d.record("ana", title, days)
 		}
+		d.Clock.Add(2 * time.Hour)
 		if done := must(d.sdk().CatchUp(t.Context())); done.Lost != 1 {
 			t.Fatalf("scheduled work did %+v", done)
 		}

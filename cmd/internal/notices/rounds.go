@@ -66,6 +66,8 @@ func (s *Service) dailyRound(ctx context.Context) error {
 	if err != nil || !r.through.After(r.after) {
 		return err
 	}
+	// After downtime a loan can look overdue until it is renewed. Scheduled work reports its own failures.
+	_, _ = s.app.Library.CatchUp(ctx)
 	soon, late := causesByMember{}, causesByMember{}
 	err = s.collect(ctx, r, DueSoon, -r.schedule.DueSoonDays, soon)
 	for _, days := range r.schedule.OverdueDays {

@@ -109,3 +109,13 @@ func TestRemind(t *testing.T) {
 		wantWords(t, must(d.Messages(t.Context(), MessagesRequest{Card: "ben"})).Items[0].Body, "Walden", "Tue 5 Jan 2027")
 	})
 }
+
+func TestALoanThatRenewsItselfIsNeverCalledOverdue(t *testing.T) {
+	eachDesk(t, func(t *testing.T, d *desk) {
+		must(d.sdk().ApplyPolicy(t.Context(), circulation.ApplyPolicyRequest{Draft: circulation.Draft{Text: "extends: university\ntimezone: UTC\ndefaults: {auto_renew: true}\n"}}))
+		d.lend("ana", "Emma")
+		d.after(gather, "You have borrowed Emma")
+		d.after(16 * day)
+		d.after(gather, "Renewed: Emma")
+	})
+}

@@ -8,8 +8,8 @@ import (
 	"github.com/carrel-ils/carrel/cmd/internal/web"
 )
 
-// debtor is a member with the loans that a reminder would mention.
-type debtor struct {
+// borrower is a member with the loans that a reminder would mention.
+type borrower struct {
 	circulation.Borrower
 	Loans []circulation.Loan
 }
@@ -24,17 +24,17 @@ func (p pages) showReminders(v *web.Visit) error {
 	if err != nil {
 		return err
 	}
-	var borrowers []debtor
+	var borrowers []borrower
 	for _, loan := range loans.Items {
-		i := slices.IndexFunc(borrowers, func(d debtor) bool { return d.MemberID == loan.MemberID })
+		i := slices.IndexFunc(borrowers, func(b borrower) bool { return b.MemberID == loan.MemberID })
 		if i < 0 {
-			i, borrowers = len(borrowers), append(borrowers, debtor{Borrower: loan.Borrower})
+			i, borrowers = len(borrowers), append(borrowers, borrower{Borrower: loan.Borrower})
 		}
 		borrowers[i].Loans = append(borrowers[i].Loans, loan)
 	}
 	return v.Render(templates, "reminders", struct {
 		circulation.List[circulation.Loan]
-		Borrowers []debtor
+		Borrowers []borrower
 		Days      int
 		Outside   bool
 	}{loans, borrowers, notices.ReminderDays, p.notices.Has(notices.Email) || p.notices.Has(notices.SMS)})
