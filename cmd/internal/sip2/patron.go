@@ -89,7 +89,12 @@ func (x *exchange) refusePatron(err error) *reply {
 	if x.code == patronInformation {
 		counts = strings.Repeat(fourDigits(0), 6)
 	}
-	return x.patronReply(nothingAllowed, counts, "").with("BL", yesNo(x.member.ID != 0)).with("CQ", "N").with("AF", screen(err))
+	r := x.patronReply(nothingAllowed, counts, "")
+	// An outage must not tell a service that a card has ceased to exist.
+	if x.member.ID != 0 || errors.Is(err, fault.MemberNotFound) {
+		r.with("BL", yesNo(x.member.ID != 0))
+	}
+	return r.with("CQ", "N").with("AF", screen(err))
 }
 
 // The positions of the patron flags that Carrel sets.

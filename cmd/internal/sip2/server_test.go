@@ -188,7 +188,7 @@ func TestOutage(t *testing.T) {
 	m.want(status, "98NYYYYY000")
 	m.want("11NN"+now+noDate+"AAP1|ABB1|", "120NUN", "AFThe library's system cannot")
 	m.want("09N"+now+now+"ABB1|", "100NUY")
-	m.want("63000"+now+"          AAP1|", "64YYYY", "AFThe library's system cannot")
+	m.want("63000"+now+"          AAP1|", "64YYYY", "AFThe library's system cannot", "CQN|", "!BL")
 }
 
 // TestRealClients replays what five public clients sent, each on a connection of its own.

@@ -64,6 +64,10 @@ func (p devicePages) deskTools(v *web.Visit, _ web.Subject) (template.HTML, erro
 	return v.Fragment(pages, "desk-tools", p.here(v))
 }
 
+func (p devicePages) scanScript(v *web.Visit, _ web.Subject) (template.HTML, error) {
+	return v.Fragment(pages, "scan-script", p.here(v))
+}
+
 // nextScan waits for a scan. A link from another site cannot set the header, and so cannot make one vanish.
 func (p devicePages) nextScan(v *web.Visit) error {
 	desk := p.here(v).Desk

@@ -26,7 +26,7 @@ type devicePages struct {
 
 // AddDevices adds the devices page, and connects the desk and the slips to the devices. A wait for a scan ends with stopping.
 func AddDevices(stopping context.Context, site *web.Site, running *devices.Devices) {
-	p := devicePages{running, stopping, site.Asset(files, "static/scanner.js")}
+	p := devicePages{running, stopping, site.Asset(files, "static/serial.js")}
 	site.Add(
 		web.Get(devices.PagePath, role.Clerk, p.show),
 		web.Get("/devices/scan", role.Clerk, p.nextScan),
@@ -40,6 +40,7 @@ func AddDevices(stopping context.Context, site *web.Site, running *devices.Devic
 	if len(running.Desks()) > 0 {
 		site.AddBlock(web.DeskTools, p.deskTools)
 		site.AddBlock(web.SlipTools, p.slipTools)
+		site.AddBlock(web.StaffPage, p.scanScript)
 		site.OnSlip(p.printProduced)
 	}
 }
