@@ -60,6 +60,12 @@ func (l *Logins) Name(ctx context.Context, memberID int64) (string, error) {
 	return found.Name, err
 }
 
+// HasChosen reports whether a member has a password of their own choosing.
+func (l *Logins) HasChosen(ctx context.Context, memberID int64) (bool, error) {
+	found, err := find(ctx, l.app.DB.Queries, "member_id", memberID)
+	return found.MemberID != 0 && !found.MustChange, err
+}
+
 // asProgram lets a member be looked up before anyone is logged in.
 func asProgram(ctx context.Context) context.Context {
 	return audit.WithActor(ctx, audit.Actor{Name: "logins", Role: role.Admin})

@@ -4,6 +4,8 @@ import (
 	"html/template"
 	"slices"
 	"strings"
+
+	"github.com/carrel-ils/carrel/circulation"
 )
 
 // Cursors are opaque, so the way back is a trail of the last few in the address.
@@ -20,6 +22,16 @@ func (p Page) Query(pairs ...string) string {
 		}
 	}
 	return "?" + query.Encode()
+}
+
+// All gathers every page of a list, given the call that returns the page at a cursor.
+func All[Item any](page func(cursor string) (circulation.List[Item], error)) (all []Item, err error) {
+	for cursor := ""; ; {
+		list, err := page(cursor)
+		if all, cursor = append(all, list.Items...), list.NextCursor; err != nil || cursor == "" {
+			return all, err
+		}
+	}
 }
 
 // Pager links to the pages before and after this one, given the list's NextCursor. The page's own is the Field "cursor".

@@ -30,6 +30,7 @@ type Site struct {
 	slipHooks []func(*Visit, slips.Slip) error
 	styles    []string
 	script    string
+	scanner   string
 	icon      string
 }
 
@@ -39,10 +40,10 @@ var static embed.FS
 // New returns a site with no pages, which answers every path of mux that nothing else takes.
 func New(a *app.App, mux *http.ServeMux, l *logins.Logins) (*Site, error) {
 	s := &Site{App: a, Logins: l, mux: mux, origins: http.NewCrossOriginProtection(), blocks: map[Place][]Block{}}
-	for _, name := range []string{"base", "layout", "forms", "components", "print"} {
+	for _, name := range []string{"base", "layout", "forms", "components", "library", "scanner", "print"} {
 		s.styles = append(s.styles, s.Asset(static, "static/"+name+".css"))
 	}
-	s.script, s.icon = s.Asset(static, "static/site.js"), s.Asset(static, "static/icon.svg")
+	s.script, s.scanner, s.icon = s.Asset(static, "static/site.js"), s.Asset(static, "static/scanner.js"), s.Asset(static, "static/icon.svg")
 	mux.Handle("/", s.handler(Route{Role: role.Public, handle: func(*Visit) error { return NotFound() }}))
 	a.Every("form keys", time.Hour, s.forgetKeys)
 	// A proxy may rewrite the Host header, by which an older browser's Origin would be judged.
@@ -84,6 +85,9 @@ func (s *Site) Asset(files embed.FS, name string) string {
 func (s *Site) AddStyle(files embed.FS, name string) {
 	s.styles = append(s.styles, s.Asset(files, name))
 }
+
+// ScannerScript returns the address of the script that the template "scanner" loads.
+func (s *Site) ScannerScript() string { return s.scanner }
 
 // NotFound is the fault for an address that leads nowhere.
 func NotFound() error {

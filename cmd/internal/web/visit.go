@@ -3,6 +3,7 @@ package web
 import (
 	"context"
 	"crypto/sha256"
+	"encoding/json"
 	"fmt"
 	"io"
 	"mime"
@@ -87,6 +88,13 @@ func (v *Visit) Done(to, format string, args ...any) error {
 func (v *Visit) Leave(address string) error {
 	v.W.Header().Set("Refresh", "0; url="+address)
 	return v.Render(framePages, "leave", address)
+}
+
+// Suggest answers the request of an input that has the trait suggest=.
+func (v *Visit) Suggest(found []Option) error {
+	v.answered = true
+	v.W.Header().Set("Content-Type", "application/json")
+	return json.NewEncoder(v.W).Encode(append([]Option{}, found...))
 }
 
 // Download begins a file for the browser to save. If the handler fails after writing to it, the connection is broken.

@@ -86,14 +86,26 @@ func (v *Visit) Money(amount money.Amount) string {
 	return moneyFormatter.Format(known)
 }
 
+// initial returns the first letter or digit of a name or a title, after any "The".
+func initial(name string) string {
+	for _, r := range strings.TrimPrefix(name, "The ") {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return string(unicode.ToUpper(r))
+		}
+	}
+	return ""
+}
+
 // functions are those that every template has.
 var functions = template.FuncMap{
-	"day":    Day,
-	"due":    Due,
-	"count":  Count,
-	"number": func(n int) string { return T("%d", n) },
-	"words":  func(code any) string { return Words(fmt.Sprint(code)) },
-	"join":   strings.Join,
+	"day":     Day,
+	"due":     Due,
+	"count":   Count,
+	"number":  func(n int) string { return T("%d", n) },
+	"words":   func(code any) string { return Words(fmt.Sprint(code)) },
+	"join":    strings.Join,
+	"shade":   func(id int64) string { return fmt.Sprint("shade-", id%6) },
+	"initial": initial,
 	"options": func(pairs ...string) (options []Option) {
 		for pair := range slices.Chunk(pairs, 2) {
 			options = append(options, Option{pair[0], pair[1]})

@@ -4,13 +4,13 @@
 // On a phone a table becomes a list, and each cell shows its column's name.
 function labelCells() {
   for (const table of document.querySelectorAll(".table table")) {
-    const names = [...table.querySelectorAll("thead th")].map((th) => (th.querySelector(".hidden") ? "" : th.textContent.trim()));
+    const names = [...table.querySelectorAll("thead tr > *")].map((th) => (th.querySelector(".hidden") ? "" : th.textContent.trim()));
     for (const row of table.querySelectorAll("tbody tr, tfoot tr")) {
       [...row.cells].forEach((cell, i) => (cell.dataset.label = names[i] ?? ""));
     }
   }
-  for (const box of document.querySelectorAll(".table, pre")) {
-    if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
+  for (const box of document.querySelectorAll(".table, pre, #outcomes")) {
+    if (box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight) box.tabIndex = 0;
   }
 }
 labelCells();

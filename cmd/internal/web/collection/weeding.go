@@ -1,0 +1,57 @@
+package collection
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/carrel-ils/carrel/catalog"
+	"github.com/carrel-ils/carrel/circulation"
+	"github.com/carrel-ils/carrel/cmd/internal/web"
+	"github.com/carrel-ils/carrel/policy/fault"
+)
+
+func idleCopies(v *web.Visit, cursor string) (circulation.List[circulation.CopyListing], error) {
+	v.Fill("idle_years", "5")
+	request := circulation.CopiesRequest{
+		IdleYears: v.Int("idle_years"), Branch: v.Field("branch"), Location: v.Field("location"),
+		Sort: catalog.ByCallNumber, Limit: circulation.MaxLimit, Cursor: cursor,
+	}
+	if request.IdleYears < 1 {
+		return circulation.List[circulation.CopyListing]{}, fault.Invalid("idle_years", "That is not a number of years.").Then("Use 1 or more.")
+	}
+	return v.Library.Copies(v.Context(), request)
+}
+
+func showWeeding(v *web.Visit) error {
+	idle, err := idleCopies(v, v.Field("cursor"))
+	if errors.Is(err, fault.InvalidInput) {
+		v.Refuse(err)
+	} else if err != nil {
+		return err
+	}
+	return v.Render(pages, "weeding", idle)
+}
+
+// weed withdraws the ticked copies, or every idle one, a batch at a time.
+func weed(v *web.Visit) error {
+	barcodes := v.Fields("copy")
+	if v.Checked("every") {
+		idle, err := web.All(func(cursor string) (circulation.List[circulation.CopyListing], error) { return idleCopies(v, cursor) })
+		if err != nil {
+			return err
+		}
+		barcodes = nil
+		for _, c := range idle {
+			barcodes = append(barcodes, c.Barcode)
+		}
+	} else if len(barcodes) == 0 {
+		return fault.Invalid("copy", "No copy was ticked.").Then("Tick those to withdraw.")
+	}
+	for batch := range slices.Chunk(barcodes, circulation.MaxLimit) {
+		if _, err := v.Library.Mark(v.Step(strings.Join(batch, "\n")), circulation.MarkRequest{Barcodes: batch, Status: catalog.Withdrawn}); err != nil {
+			return err
+		}
+	}
+	return v.Done("/copies?status=withdrawn", "%s withdrawn. Delete them here once they are off the shelves.", web.Count(len(barcodes), "copy", "copies"))
+}
