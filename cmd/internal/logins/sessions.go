@@ -40,6 +40,9 @@ type Session struct {
 	// Member is as they are now, with the Role that the session has.
 	Member     members.Member
 	MustChange bool
+
+	hash string
+	idle time.Duration
 }
 
 // Start begins a session and returns its secret. Only its hash is stored.
@@ -87,10 +90,15 @@ func (l *Logins) Resume(ctx context.Context, secret string) (Session, error) {
 	if m.ID == 0 || idle > staffIdle || idle > memberIdle && m.Role == role.Member || now.Sub(time.Unix(s.StartedAt, 0)) > longestSession {
 		return Session{}, l.End(ctx, secret)
 	}
-	if idle > seenStep {
-		_, err = l.app.DB.Exec(ctx, "UPDATE daemon_sessions SET seen_at = ? WHERE hash = ?", now.Unix(), s.Hash)
+	return Session{m, s.MustChange, s.Hash, idle}, nil
+}
+
+// KeepAlive notes that a session's owner is still there.
+func (l *Logins) KeepAlive(ctx context.Context, s Session) (err error) {
+	if s.idle > seenStep {
+		_, err = l.app.DB.Exec(ctx, "UPDATE daemon_sessions SET seen_at = ? WHERE hash = ?", l.app.Library.Now().Unix(), s.hash)
 	}
-	return Session{m, s.MustChange}, err
+	return err
 }
 
 // End ends one session.

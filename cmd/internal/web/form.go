@@ -19,7 +19,7 @@ const keyField = "key"
 // Field returns a value of the form or the query, without spaces at its ends.
 func (v *Visit) Field(name string) string { return strings.TrimSpace(v.values.Get(name)) }
 
-// Secret returns a posted value exactly as it was typed.
+// Secret returns a posted value exactly as it was typed, and never one from the address.
 func (v *Visit) Secret(name string) string { return v.R.PostForm.Get(name) }
 
 // Fields returns every value under one name, as of ticked boxes.

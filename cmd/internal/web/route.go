@@ -16,9 +16,9 @@ type Route struct {
 	// Role is the least that may use the route.
 	Role role.Role
 
-	handle, again  Handler
-	upload         int64
-	slow, entrance bool
+	handle, again           Handler
+	upload                  int64
+	slow, entrance, passive bool
 }
 
 // Get returns a route that changes nothing.
@@ -47,6 +47,12 @@ func (r Route) Upload(largest int64) Route {
 // Slow lifts the server's deadlines, for a long job, a download or a stream.
 func (r Route) Slow() Route {
 	r.slow = true
+	return r
+}
+
+// Passive marks a route that a page calls by itself, which must not keep an unattended session alive.
+func (r Route) Passive() Route {
+	r.passive = true
 	return r
 }
 

@@ -55,7 +55,7 @@ func (v *Visit) admit(route Route) (err error) {
 	if v.Site.origins.Check(v.R) != nil {
 		return fault.New(fault.Forbidden, "This form was sent from another site, so nothing was done.").Then("Open the library's own page, and try again.")
 	}
-	if err := v.resumeSession(); err != nil {
+	if err := v.resumeSession(route); err != nil {
 		return err
 	}
 	if !v.Is(role.Clerk) {

@@ -47,14 +47,16 @@ func (v *Visit) become(session logins.Session) {
 	v.ctx = audit.WithActor(v.R.Context(), audit.Actor{Name: cmp.Or(v.Member.Name(), "public"), Role: v.Member.Role, MemberID: v.Member.ID})
 }
 
-func (v *Visit) resumeSession() error {
+func (v *Visit) resumeSession(route Route) error {
 	secret := v.Cookie(sessionCookie)
 	if secret == "" {
 		return nil
 	}
 	session, err := v.Site.Logins.Resume(v.ctx, secret)
-	v.become(session)
-	return err
+	if v.become(session); err != nil || route.passive {
+		return err
+	}
+	return v.Site.Logins.KeepAlive(v.ctx, session)
 }
 
 // LogIn starts a new session and redirects: to next if that is a page of this site, or else to the person's first page.

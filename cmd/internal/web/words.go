@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
+	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/policy/calendar"
 	"github.com/carrel-ils/carrel/policy/money"
@@ -106,6 +107,7 @@ var functions = template.FuncMap{
 	"join":    strings.Join,
 	"shade":   func(id int64) string { return fmt.Sprint("shade-", id%6) },
 	"initial": initial,
+	"list":    func(name string) catalog.List { return catalog.List(name) },
 	"options": func(pairs ...string) (options []Option) {
 		for pair := range slices.Chunk(pairs, 2) {
 			options = append(options, Option{pair[0], pair[1]})

@@ -28,6 +28,11 @@ document.addEventListener("click", ({ target }) => {
   if (!target.closest(".alerts")) document.querySelector(".alerts")?.removeAttribute("open");
 });
 
+// The browser knows the time zones, and which one it is in.
+document.getElementById("zones")?.append(...Intl.supportedValuesOf("timeZone").map((zone) => new Option(zone)));
+const zone = document.querySelector("[list=zones]");
+if (zone) zone.value ||= Intl.DateTimeFormat().resolvedOptions().timeZone;
+
 // An input with data-suggest offers what that address finds for the text typed so far.
 let suggesting;
 document.addEventListener("input", ({ target }) => {

@@ -1,0 +1,135 @@
+package reports
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/carrel-ils/carrel/circulation"
+	"github.com/carrel-ils/carrel/cmd/internal/table"
+	"github.com/carrel-ils/carrel/cmd/internal/web"
+	"github.com/carrel-ils/carrel/policy/calendar"
+	"github.com/carrel-ils/carrel/policy/money"
+)
+
+// report is one table, which is shown in pages, printed whole, or downloaded as CSV.
+// Its words and its filters are in the templates, under its name.
+type report struct {
+	Name    string
+	Columns []column
+	// Sort is the order unless another is chosen.
+	Sort string
+	page func(v *web.Visit, at place) (circulation.List[[]cell], error)
+}
+
+type column struct {
+	Label string
+	// Sort is the SDK's name for the column's order, if it has one.
+	Sort   string
+	Number bool
+	// OnlyInFile keeps a column off the page, which has less room.
+	OnlyInFile bool
+}
+
+// Title returns the column's heading.
+func (c column) Title() string { return web.T(c.Label) }
+
+// cell has Text for people, and Plain for a spreadsheet.
+type cell struct {
+	Text, Plain, Link string
+	Tight             bool
+}
+
+// place is the page that is wanted.
+type place struct {
+	sort       string
+	descending bool
+	limit      int
+	cursor     string
+}
+
+func words(text string) cell { return cell{Text: text, Plain: text} }
+
+func code(text string) cell { return cell{Text: text, Plain: text, Tight: true} }
+
+func number(n int) cell { return cell{Text: web.T("%d", n), Plain: strconv.Itoa(n)} }
+
+func amount(v *web.Visit, a money.Amount) cell { return cell{Text: v.Money(a), Plain: a.String()} }
+
+func day(d calendar.Date) cell { return cell{Text: web.Day(d), Plain: d.String(), Tight: true} }
+
+func instant(v *web.Visit, at time.Time) cell {
+	return cell{Text: v.Time(at), Plain: at.Format(time.RFC3339), Tight: true}
+}
+
+// to links a cell to a record, if it still has one.
+func (c cell) to(path string, id int64) cell {
+	if id != 0 && c.Text != "" {
+		c.Link = fmt.Sprint(path, id)
+	}
+	return c
+}
+
+func rowsOf[Item any](list circulation.List[Item], row func(Item) []cell) circulation.List[[]cell] {
+	rows := circulation.List[[]cell]{Total: list.Total, NextCursor: list.NextCursor}
+	for _, item := range list.Items {
+		rows.Items = append(rows.Items, row(item))
+	}
+	return rows
+}
+
+// mostOnOnePage bounds the whole of a report as a page. A download has no limit.
+const mostOnOnePage = 10000
+
+type reportPage struct {
+	report
+	circulation.List[[]cell]
+}
+
+func (r report) serve(v *web.Visit) error {
+	v.Fill("sort", r.Sort)
+	at := place{sort: v.Field("sort"), descending: v.Checked("descending"), limit: circulation.MaxLimit}
+	if v.Field("format") == "csv" {
+		return r.download(v, at)
+	}
+	at.cursor = v.Field("cursor")
+	rows, err := r.page(v, at)
+	for err == nil && v.Checked("whole") && rows.NextCursor != "" && len(rows.Items) < mostOnOnePage {
+		before := rows.Items
+		at.cursor = rows.NextCursor
+		rows, err = r.page(v, at)
+		rows.Items = append(before, rows.Items...)
+	}
+	if err = cmp.Or(v.Mistakes(), err); err != nil {
+		v.Refuse(err)
+		rows = circulation.List[[]cell]{}
+	}
+	return v.Render(pages, r.Name, reportPage{r, rows})
+}
+
+func (r report) download(v *web.Visit, at place) error {
+	out := table.NewDownload(v.Download(fmt.Sprintf("%s-%s.csv", r.Name, v.Today()), "text/csv; charset=utf-8"))
+	line := make([]string, len(r.Columns))
+	for i, c := range r.Columns {
+		line[i] = c.Title()
+	}
+	for err := out.Write(line...); err == nil; {
+		rows, err := r.page(v, at)
+		if err = cmp.Or(v.Mistakes(), err); err != nil {
+			return err
+		}
+		for _, row := range rows.Items {
+			for i, c := range row {
+				line[i] = c.Plain
+			}
+			if err := out.Write(line...); err != nil {
+				return err
+			}
+		}
+		if at.cursor = rows.NextCursor; at.cursor == "" {
+			break
+		}
+	}
+	return out.Flush()
+}
