@@ -84,7 +84,8 @@ type Allocation struct {
 
 // Tx is the ledger's part of a store's transaction. An outside backend embeds UnimplementedTx.
 type Tx interface {
-	// AppendEntry stores an entry in an account of its member, and sets its id.
+	// AppendEntry stores an entry in an account of its member, or of nobody, and sets its id. It returns
+	// a ReferenceUsed for an online payment or refund whose reference another of its type has.
 	AppendEntry(ctx context.Context, entry *Entry) error
 	AppendAllocations(ctx context.Context, allocations []Allocation) error
 	// FindEntries returns a page of the entries that match, with Open set, and how many do.
@@ -103,6 +104,8 @@ type Tx interface {
 type Filter struct {
 	ID, MemberID, Receipt int64
 	Type                  Type
+	// OnlinePayment keeps the online entries whose reference is this, or begins with it and a slash, and their reversals.
+	OnlinePayment string
 	// MoneyMoved keeps entries that have a Method.
 	MoneyMoved bool
 	// Unpaid keeps debits with something open, and Settled those with nothing.

@@ -4,10 +4,12 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 
 	"github.com/uptrace/bun"
 
 	"github.com/carrel-ils/carrel/billing"
+	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
 )
 
@@ -40,18 +42,32 @@ const unallocated = `CAST(abs(e.amount) - coalesce(CASE WHEN e.amount > 0
 
 const entriesWithAccounts = "carrel_entries e JOIN carrel_accounts a ON a.id = e.account_id"
 
+// isOnline and byteReference are written as the index carrel_entries_online has them.
+const isOnline = "method = 'online' AND reference <> ''"
+
+func (t billingTx) byteReference() string {
+	if t.postgres {
+		return `reference COLLATE "C"`
+	}
+	return "reference"
+}
+
 func (t billingTx) AppendEntry(ctx context.Context, e *billing.Entry) error {
 	var account int64
 	err := t.raw("SELECT id FROM carrel_accounts WHERE member_id = ? ORDER BY id LIMIT 1", e.MemberID).Scan(ctx, &account)
 	if errors.Is(err, sql.ErrNoRows) {
-		err = t.raw("INSERT INTO carrel_accounts (member_id) VALUES (?) RETURNING id", e.MemberID).Scan(ctx, &account)
+		err = t.raw("INSERT INTO carrel_accounts (member_id) VALUES (nullif(?, 0)) RETURNING id", e.MemberID).Scan(ctx, &account)
 	}
 	if err != nil {
 		return err
 	}
 	err = t.raw(`INSERT INTO carrel_entries (account_id, posted_at, type, kind, amount, currency, method, reference, receipt, reverses)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), nullif(?, 0)) RETURNING id`,
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), nullif(?, 0)) ON CONFLICT (`+t.byteReference()+`, type) WHERE `+isOnline+` DO NOTHING RETURNING id`,
 		account, unix(e.At), e.Type, e.Kind, minor(e.Currency.Round(e.Amount)), e.Currency, e.Method, e.Reference, e.Receipt, e.Reverses).Scan(ctx, &e.ID)
+	if errors.Is(err, sql.ErrNoRows) {
+		return fault.New(billing.ReferenceUsed, "The ledger has an online %s with the reference %s already.", e.Type, e.Reference).
+			Then("Check the reference. Each is posted once.").On("reference")
+	}
 	if err != nil {
 		return err
 	}
@@ -106,6 +122,11 @@ func (t billingTx) matchingEntries(f billing.Filter) *bun.SelectQuery {
 	whereSet(q, "type = ?", f.Type)
 	whereSet(q, "posted_at >= ?", unix(f.From))
 	whereSet(q, "posted_at < ?", unix(f.Before))
+	if f.OnlinePayment != "" {
+		// The character 0 comes straight after the slash.
+		own := fmt.Sprintf("SELECT id FROM carrel_entries WHERE %s AND %[2]s >= ?0 AND %[2]s < ?2 AND (reference = ?0 OR %[2]s > ?1)", isOnline, t.byteReference())
+		q.Where("e.id IN ("+own+" UNION ALL SELECT id FROM carrel_entries WHERE reverses IN ("+own+"))", f.OnlinePayment, f.OnlinePayment+"/", f.OnlinePayment+"0")
+	}
 	if f.MoneyMoved {
 		q.Where("method <> ''")
 	}
