@@ -1,0 +1,90 @@
+package signin
+
+import (
+	"cmp"
+	"errors"
+	"reflect"
+	"slices"
+
+	"github.com/carrel-ils/carrel/circulation"
+	"github.com/carrel-ils/carrel/members"
+	"github.com/carrel-ils/carrel/policy/fault"
+)
+
+func (a admission) register() (members.Member, error) {
+	if !a.config.Create {
+		return members.Member{}, a.notLinked("The library has no member for your account.")
+	}
+	details := a.who.details
+	if details.Name() == "" {
+		details.LastName = cmp.Or(a.who.nickname, a.who.subject)
+	}
+	m, err := a.library.AddMember(a.ctx, circulation.AddMemberRequest{Card: a.who.card, Details: details})
+	if refused(err) {
+		return m, a.notLinked("You cannot be registered from your account. " + fault.From(err).Message)
+	}
+	return m, err
+}
+
+func refused(err error) bool {
+	return errors.Is(err, fault.InvalidInput) || errors.Is(err, fault.EmailTaken) || errors.Is(err, fault.CardTaken)
+}
+
+// updateProfile copies what the provider gave, and leaves the rest. A value that the library's rules refuse is left out, and stops no login.
+func (a admission) updateProfile(m members.Member) error {
+	current, err := a.library.Policy(a.ctx)
+	if err != nil {
+		return err
+	}
+	given, next := a.who.details, m.Details
+	if given.Email != "" && given.Email != m.Email {
+		// Copying an address that another member has would take the e-mail login from both.
+		others, err := a.withEmail(given.Email, false)
+		if err != nil {
+			return err
+		}
+		if slices.ContainsFunc(others, func(other members.Member) bool { return other.ID != m.ID }) {
+			given.Email = ""
+		}
+	}
+	for field, value := range map[*string]string{
+		&next.FirstName: given.FirstName, &next.MiddleName: given.MiddleName, &next.LastName: given.LastName,
+		&next.Email: given.Email, &next.Phone: given.Phone, &next.Department: given.Department, &next.Class: given.Class,
+	} {
+		before := *field
+		if *field = cmp.Or(value, before); next.Tidy(current) != nil {
+			*field = before
+		}
+	}
+	if reflect.DeepEqual(next, m.Details) {
+		return nil
+	}
+	if _, err = a.library.UpdateMember(a.ctx, circulation.UpdateMemberRequest{Card: m.Card, Details: next}); refused(err) {
+		a.app.LogFault(a.ctx, "a profile was not updated at login", err)
+		return nil
+	}
+	return err
+}
+
+// updateRole gives the role of the person's groups, and takes back only what groups gave: never a role given by hand.
+func (a admission) updateRole(m members.Member, l link) error {
+	own := m.Role
+	if l.GrantedRole == m.Role {
+		own = l.OwnRole
+	}
+	wanted := higher(own, a.mapping.role(a.who))
+	if wanted != m.Role {
+		if _, err := a.library.SetRole(a.ctx, circulation.SetRoleRequest{Card: m.Card, Role: wanted}); err != nil {
+			return err
+		}
+	}
+	next := link{Provider: l.Provider, Subject: l.Subject, MemberID: l.MemberID}
+	if wanted != own {
+		next.GrantedRole, next.OwnRole = wanted, own
+	}
+	if next == l {
+		return nil
+	}
+	_, err := a.tx.NewUpdate().Model(&next).WherePK().Exec(a.ctx)
+	return err
+}
