@@ -33,6 +33,9 @@ func (t *tx) AppendAudit(ctx context.Context, entries []audit.Entry) error {
 			MemberID: e.MemberID, TitleID: e.TitleID, CopyID: e.CopyID, LoanID: e.LoanID, HoldID: e.HoldID, EntryID: e.EntryID,
 		}
 	}
+	if len(rows) == 1 {
+		return failure(t.run(ctx, t.desk.insertAudit, argumentsOf(t.desk.insertAudit, rows[0])...))
+	}
 	return insertRows(ctx, t, rows, "")
 }
 

@@ -41,7 +41,7 @@ func (b bound) Update(ctx context.Context, work func(context.Context, circulatio
 			_ = run("RELEASE SAVEPOINT carrel")
 		}
 	}()
-	if err := cmp.Or(Fault(work(steady, &tx{Store: b.store, conn: b.conn})), ctx.Err()); err != nil {
+	if err := cmp.Or(Fault(work(steady, &tx{Store: b.store, conn: b.conn, bound: true})), ctx.Err()); err != nil {
 		return err
 	}
 	released = true

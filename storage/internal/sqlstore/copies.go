@@ -53,6 +53,15 @@ func (t catalogTx) InsertCopies(ctx context.Context, copies []*catalog.Copy) err
 }
 
 func (t catalogTx) UpdateCopy(ctx context.Context, c catalog.Copy) error {
+	if c.DeletedAt.IsZero() {
+		result, err := t.run(ctx, t.desk.updateCopy, append(argumentsOf(t.desk.updateCopy, newCopyRow(c)), c.Barcode)...)
+		if err != nil {
+			return err
+		}
+		if sameBarcode, err := result.RowsAffected(); err != nil || sameBarcode == 1 {
+			return err
+		}
+	}
 	return failure(t.newUpdate().Model(new(newCopyRow(c))).ExcludeColumn("title_id").WherePK().Returning("NULL").Exec(ctx))
 }
 
@@ -68,6 +77,9 @@ func (t catalogTx) Copies(ctx context.Context, ids []int64) ([]catalog.Copy, err
 }
 
 func (t catalogTx) CopiesOf(ctx context.Context, titleIDs []int64) ([]catalog.Copy, error) {
+	if len(titleIDs) == 1 {
+		return queryAll(ctx, t.tx, t.desk.copiesOfTitle, titleIDs[0], copyRow.record)
+	}
 	return copiesWhere(ctx, t, "title_id IN (?)", titleIDs)
 }
 

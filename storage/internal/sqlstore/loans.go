@@ -3,6 +3,7 @@ package sqlstore
 import (
 	"context"
 	"errors"
+	"reflect"
 	"slices"
 
 	"github.com/uptrace/bun"
@@ -28,7 +29,7 @@ type loanRow struct {
 	Stretches                         string
 }
 
-func (t *tx) loanRow(r circulation.LoanRecord) loanRow {
+func newLoanRow(r circulation.LoanRecord) loanRow {
 	fine, decimals := r.FineCharged.Minor()
 	return loanRow{
 		ID: r.ID, TitleID: r.TitleID, CopyID: r.CopyID, MemberID: r.MemberID, State: r.State,
@@ -55,17 +56,28 @@ func (t *tx) loanRecord(row loanRow) (circulation.LoanRecord, error) {
 }
 
 func (t *tx) InsertLoans(ctx context.Context, loans []*circulation.LoanRecord) error {
-	return insertAll(ctx, t, loans, t.loanRow, func(r *circulation.LoanRecord) *int64 { return &r.ID })
+	if len(loans) != 1 {
+		return insertAll(ctx, t, loans, newLoanRow, func(r *circulation.LoanRecord) *int64 { return &r.ID })
+	}
+	ids, err := queryInto[int64](ctx, t, t.desk.insertLoan, argumentsOf(t.desk.insertLoan, newLoanRow(*loans[0]))...)
+	if err == nil {
+		loans[0].ID = ids[0]
+	}
+	return err
 }
 
-// UpdateLoan leaves what never changes, and the member, whom only a merge or an erasure does.
 func (t *tx) UpdateLoan(ctx context.Context, loan circulation.LoanRecord) error {
-	return failure(t.newUpdate().Model(new(t.loanRow(loan))).
-		ExcludeColumn("title_id", "copy_id", "member_id", "class", "item_type", "branch", "price", "lent_at").WherePK().Returning("NULL").Exec(ctx))
+	return failure(t.run(ctx, t.desk.updateLoan, argumentsOf(t.desk.updateLoan, newLoanRow(loan))...))
 }
 
 func (t *tx) Loans(ctx context.Context, f circulation.LoanFilter) ([]circulation.LoanRecord, error) {
-	if f.Sort == circulation.ByMember {
+	unreturned := []circulation.LoanState{circulation.LoanOpen, circulation.LoanLost, circulation.LoanClaimed}
+	switch {
+	case f.MemberID != 0 && reflect.DeepEqual(f, circulation.LoanFilter{MemberID: f.MemberID, States: unreturned, Sort: circulation.ByDue}):
+		return queryAll(ctx, t, t.desk.loansOfMember, f.MemberID, t.loanRecord)
+	case len(f.CopyIDs) == 1 && reflect.DeepEqual(f, circulation.LoanFilter{CopyIDs: f.CopyIDs, States: unreturned}):
+		return queryAll(ctx, t, t.desk.loanOfCopy, f.CopyIDs[0], t.loanRecord)
+	case f.Sort == circulation.ByMember:
 		return t.loansByMember(ctx, f)
 	}
 	q := t.matchingLoans(f)

@@ -76,6 +76,12 @@ func (t membersTx) Members(ctx context.Context, ids []int64, cards []string) ([]
 }
 
 func (t membersTx) LockMembers(ctx context.Context, ids []int64, cards []string) ([]members.Member, error) {
+	switch {
+	case len(ids) == 1 && len(cards) == 0:
+		return queryAll(ctx, t.tx, t.desk.memberByID, ids[0], memberRow.record)
+	case len(ids) == 0 && len(cards) == 1:
+		return queryAll(ctx, t.tx, t.desk.memberByCard, cards[0], memberRow.record)
+	}
 	return namedMembers(ctx, t.locked(t.newSelect()), ids, cards)
 }
 

@@ -25,8 +25,11 @@ func (r policyRow) record() (circulation.PolicyVersion, error) {
 }
 
 func (t *tx) PolicyStamp(ctx context.Context) (stamp circulation.PolicyStamp, err error) {
-	err = t.conn.QueryRowContext(ctx, "SELECT number, digest FROM carrel_policies ORDER BY number DESC LIMIT 1").Scan(&stamp.Number, &stamp.Digest)
-	return stamp, orNothing(err)
+	stamps, err := queryInto[circulation.PolicyStamp](ctx, t, t.desk.policyStamp)
+	if len(stamps) > 0 {
+		stamp = stamps[0]
+	}
+	return stamp, err
 }
 
 // LockPolicy takes table locks, which leave plain reading alone and write nothing.

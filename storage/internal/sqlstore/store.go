@@ -31,6 +31,9 @@ type Store struct {
 	// turn queues this program's SQLite writers in order of arrival, which SQLite's own polling does not.
 	turn  chan struct{}
 	terms termsCache
+
+	desk     deskStatements
+	prepared []*sql.Stmt
 }
 
 // New brings the database's tables up to date.
@@ -39,6 +42,9 @@ func New(ctx context.Context, db *sql.DB, d schema.Dialect, owned bool) (*Store,
 	files, err := fs.Sub(migrations, "migrations")
 	if err == nil {
 		err = s.Migrate(ctx, "carrel", files)
+	}
+	if err == nil {
+		err = s.prepare(ctx)
 	}
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
@@ -51,6 +57,9 @@ func (s *Store) DB() *sql.DB { return s.db.DB }
 
 // Close closes the database, if the store opened it.
 func (s *Store) Close() error {
+	for _, statement := range s.prepared {
+		_ = statement.Close() // It fails only with its connection.
+	}
 	if !s.owned {
 		return nil
 	}

@@ -94,6 +94,8 @@ func (t catalogTx) LockTitles(ctx context.Context, ids []int64, barcodes []strin
 	switch {
 	case len(ids)+len(barcodes) == 0:
 		return nil, nil
+	case len(ids) == 0 && len(barcodes) == 1:
+		return queryAll(ctx, t.tx, t.desk.titleOfBarcode, barcodes[0], titleRow.record)
 	case len(barcodes) == 0:
 		q.Where("id IN (?)", bun.List(ids))
 	case len(ids) == 0:

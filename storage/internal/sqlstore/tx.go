@@ -19,6 +19,8 @@ import (
 type tx struct {
 	*Store
 	conn *sql.Tx
+	// bound is set inside a caller's own transaction.
+	bound bool
 }
 
 type (
@@ -116,8 +118,14 @@ func insertRows[Row any](ctx context.Context, t *tx, rows []Row, onConflict stri
 // scanAll runs a query over Row's table, and turns each row into its record.
 func scanAll[Row, Record any](ctx context.Context, q *bun.SelectQuery, record func(Row) (Record, error)) ([]Record, error) {
 	var rows []Row
-	err := q.Model(&rows).Scan(ctx)
-	records := make([]Record, len(rows))
+	if err := q.Model(&rows).Scan(ctx); err != nil {
+		return nil, err
+	}
+	return recordsOf(rows, record)
+}
+
+func recordsOf[Row, Record any](rows []Row, record func(Row) (Record, error)) (records []Record, err error) {
+	records = make([]Record, len(rows))
 	for i := 0; i < len(rows) && err == nil; i++ {
 		records[i], err = record(rows[i])
 	}

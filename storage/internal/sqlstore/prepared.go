@@ -1,0 +1,153 @@
+package sqlstore
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/uptrace/bun/schema"
+)
+
+// statement is parsed and planned once for each connection.
+type statement struct {
+	text     string
+	prepared *sql.Stmt
+	// fields give the arguments, where those come from a row.
+	fields []*schema.Field
+}
+
+// deskStatements are those of a checkout or a return of one copy. Parsing them afresh, as bun does
+// every other statement, took a third of SQLite's time and most of Postgres's.
+type deskStatements struct {
+	policyStamp, titleOfBarcode, copiesOfTitle, activeHolds statement
+	memberByID, memberByCard, loansOfMember, loanOfCopy     statement
+	insertLoan, updateLoan, updateCopy, insertAudit         statement
+}
+
+func (s *Store) prepare(ctx context.Context) (err error) {
+	lock := ""
+	if s.postgres {
+		lock = " FOR NO KEY UPDATE"
+	}
+	d := &s.desk
+	for target, made := range map[*statement]statement{
+		&d.policyStamp:    {text: "SELECT number, digest FROM carrel_policies ORDER BY number DESC LIMIT 1"},
+		&d.titleOfBarcode: selecting[titleRow](s, "id = (SELECT title_id FROM carrel_copies WHERE barcode = $1 AND deleted_at IS NULL)"+lock),
+		&d.copiesOfTitle:  selecting[copyRow](s, "title_id = $1 ORDER BY id"),
+		&d.activeHolds:    selecting[holdRow](s, "title_id = $1 AND ended_at IS NULL ORDER BY id + 0"),
+		&d.memberByID:     selecting[memberRow](s, "id = $1"+lock),
+		&d.memberByCard:   selecting[memberRow](s, "card = $1"+lock),
+		&d.loansOfMember:  selecting[loanRow](s, "member_id = $1 AND state IN ('open', 'lost', 'claimed_returned') ORDER BY due_at, id"),
+		&d.loanOfCopy:     selecting[loanRow](s, "copy_id = $1 AND state <> 'returned'"),
+		&d.insertLoan:     inserting[loanRow](s, " RETURNING id"),
+		&d.insertAudit:    inserting[auditRow](s, ""),
+		// What never changes is left, and so is the member, whom only a merge or an erasure does.
+		&d.updateLoan: updating[loanRow](s, "", "title_id", "copy_id", "member_id", "class", "item_type", "branch", "price", "lent_at"),
+		// SQLite rewrites an index for every column that is set, changed or not.
+		&d.updateCopy: updating[copyRow](s, " AND barcode = $%d AND deleted_at IS NULL", "title_id", "barcode", "deleted_at"),
+	} {
+		if made.prepared, err = s.db.DB.PrepareContext(ctx, made.text); err != nil {
+			return Fault(err)
+		}
+		*target, s.prepared = made, append(s.prepared, made.prepared)
+	}
+	return nil
+}
+
+func tableOf[Row any](s *Store) *schema.Table { return s.db.Table(reflect.TypeFor[Row]()) }
+
+func without(fields []*schema.Field, names ...string) []*schema.Field {
+	return slices.DeleteFunc(slices.Clone(fields), func(f *schema.Field) bool { return slices.Contains(names, f.Name) })
+}
+
+// listOf joins what format makes of each field's name and its number from 1.
+func listOf(fields []*schema.Field, format string) string {
+	parts := make([]string, len(fields))
+	for i, f := range fields {
+		parts[i] = fmt.Sprintf(format, f.Name, i+1)
+	}
+	return strings.Join(parts, ", ")
+}
+
+func selecting[Row any](s *Store, where string) statement {
+	table := tableOf[Row](s)
+	return statement{text: "SELECT " + listOf(table.Fields, "%[1]s") + " FROM " + table.Name + " WHERE " + where}
+}
+
+func inserting[Row any](s *Store, returning string) statement {
+	table := tableOf[Row](s)
+	fields := without(table.Fields, "id")
+	return statement{fields: fields, text: "INSERT INTO " + table.Name + " (" + listOf(fields, "%[1]s") + ") VALUES (" + listOf(fields, "$%[2]d") + ")" + returning}
+}
+
+// updating sets all but some fields of the row with an id. A further condition has %d for the number of its own argument.
+func updating[Row any](s *Store, condition string, except ...string) statement {
+	table := tableOf[Row](s)
+	set := without(table.Fields, append(except, "id")...)
+	if condition != "" {
+		condition = fmt.Sprintf(condition, len(set)+2)
+	}
+	return statement{
+		fields: append(set, table.FieldMap["id"]),
+		text:   fmt.Sprintf("UPDATE %s SET %s WHERE id = $%d%s", table.Name, listOf(set, "%s = $%d"), len(set)+1, condition),
+	}
+}
+
+func argumentsOf[Row any](st statement, row Row) []any {
+	args := make([]any, len(st.fields))
+	for i, f := range st.fields {
+		switch value := f.Value(reflect.ValueOf(row)); {
+		case f.NullZero && value.IsZero():
+		case value.Kind() == reflect.String:
+			args[i] = value.String()
+		default:
+			args[i] = value.Interface()
+		}
+	}
+	return args
+}
+
+// query and run use the bare text in a caller's own transaction, which may come from another pool.
+func (t *tx) query(ctx context.Context, st statement, args ...any) (*sql.Rows, error) {
+	if t.bound {
+		return t.conn.QueryContext(ctx, st.text, args...)
+	}
+	return t.conn.StmtContext(ctx, st.prepared).QueryContext(t.brief(ctx), args...)
+}
+
+func (t *tx) run(ctx context.Context, st statement, args ...any) (sql.Result, error) {
+	if t.bound {
+		return t.conn.ExecContext(ctx, st.text, args...)
+	}
+	return t.conn.StmtContext(ctx, st.prepared).ExecContext(t.brief(ctx), args...)
+}
+
+// brief spares SQLite's driver a goroutine to watch a statement that waits for nothing.
+func (t *tx) brief(ctx context.Context) context.Context {
+	if t.postgres {
+		return ctx
+	}
+	return context.WithoutCancel(ctx)
+}
+
+func queryInto[Row any](ctx context.Context, t *tx, st statement, args ...any) (found []Row, err error) {
+	rows, err := t.query(ctx, st, args...)
+	if err != nil {
+		return nil, err
+	}
+	err = t.db.ScanRows(ctx, rows, &found)
+	return found, cmp.Or(err, rows.Err())
+}
+
+// queryAll is scanAll for a prepared statement.
+func queryAll[Row, Record any](ctx context.Context, t *tx, st statement, key any, record func(Row) (Record, error)) ([]Record, error) {
+	rows, err := queryInto[Row](ctx, t, st, key)
+	if err != nil {
+		return nil, err
+	}
+	return recordsOf(rows, record)
+}
