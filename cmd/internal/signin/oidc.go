@@ -15,8 +15,8 @@ import (
 	"github.com/coreos/go-oidc/v3/oidc"
 	"golang.org/x/oauth2"
 
-	"github.com/carrel-ils/carrel/cmd/internal/httpsonly"
 	"github.com/carrel-ils/carrel/cmd/internal/logins"
+	"github.com/carrel-ils/carrel/cmd/internal/outbound"
 	"github.com/carrel-ils/carrel/policy/fault"
 )
 
@@ -32,11 +32,10 @@ type OIDCConfig struct {
 }
 
 func (c OIDCConfig) validate() *fault.Error {
-	issuer, err := url.Parse(c.Issuer)
 	switch {
 	case c.Issuer+c.ClientID+c.ClientSecret == "":
-	case err != nil || !httpsonly.Private(issuer):
-		return fault.Invalid("oidc_issuer", "%q cannot be an OpenID Connect provider.", c.Issuer).Then("Give --oidc-issuer an https:// address.")
+	case outbound.CheckURL("oidc_issuer", c.Issuer) != nil:
+		return fault.Invalid("oidc_issuer", "The OpenID Connect provider's address is missing or wrong.").Then("Give --oidc-issuer an https:// address.")
 	case c.ClientID == "":
 		return fault.Invalid("oidc_client_id", "OpenID Connect needs a client id.").Then("Register Carrel at the provider, and give --oidc-client-id.")
 	}
@@ -58,7 +57,7 @@ func (s *Service) discover(ctx context.Context) (*oidc.Provider, oauth2.Config, 
 }
 
 func (s *Service) callingOIDC(ctx context.Context) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(oidc.ClientContext(ctx, httpsonly.Client(s.config.Timeout)), s.config.Timeout)
+	return context.WithTimeout(oidc.ClientContext(ctx, s.client), s.config.Timeout)
 }
 
 // A login's three random values all come from the one secret that its browser keeps, so any daemon can finish it.

@@ -189,6 +189,22 @@ func TestATokenThatIsNotForThisLoginIsRefused(t *testing.T) {
 	p.want("once it is back", p.logIn(ann).Card, "ann")
 }
 
+func TestAProviderThatFailsHalfwayLogsNobodyIn(t *testing.T) {
+	t.Parallel()
+	p, ann := openPortal(t, onSQLite(t)), verified("s1", "ann@example.org")
+	// Each error in the queue is one request's: discovery, the token twice, and the keys.
+	visitor, back := p.leave(ann, "")
+	for _, answer := range []*mockoidc.ServerError{nil, {Code: http.StatusBadGateway}, {Code: http.StatusBadGateway}} {
+		p.provider.QueueError(answer)
+	}
+	p.arrive(visitor, back).refused(503, "not answering")
+	visitor, back = p.leave(ann, "")
+	for _, answer := range []*mockoidc.ServerError{nil, nil, nil, {Code: http.StatusBadGateway}} {
+		p.provider.QueueError(answer)
+	}
+	p.arrive(visitor, back).refused(401, "did not confirm")
+}
+
 func TestTheCheckTestsTheClientsSecretAndTheClasses(t *testing.T) {
 	t.Parallel()
 	webtest.As(t, openPortal(t, onSQLite(t)).Running, role.Admin).Post("/admin/sso").Want(200, "provider answers", "raises no objection").Lacks("notice bad")

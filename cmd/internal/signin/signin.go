@@ -5,6 +5,7 @@ package signin
 import (
 	"context"
 	"crypto/x509"
+	"net/http"
 	"time"
 
 	"github.com/carrel-ils/carrel/circulation"
@@ -40,13 +41,14 @@ type Service struct {
 	app     *app.App
 	config  Config
 	mapping mapping
+	client  *http.Client
 	// roots is nil for the machine's own authorities.
 	roots *x509.CertPool
 }
 
 // New checks the configuration's form. It calls no provider, so the daemon starts while one is down.
 func New(a *app.App, config Config) (s *Service, err error) {
-	s = &Service{app: a, config: config}
+	s = &Service{app: a, config: config, client: newOIDCClient(config.Timeout)}
 	if err := fault.Join(config.OIDC.validate(), config.LDAP.validate()); err != nil {
 		return nil, err
 	}

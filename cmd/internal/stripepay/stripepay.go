@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -14,7 +13,7 @@ import (
 	stripe "github.com/stripe/stripe-go/v85"
 
 	"github.com/carrel-ils/carrel/billing"
-	"github.com/carrel-ils/carrel/cmd/internal/httpsonly"
+	"github.com/carrel-ils/carrel/cmd/internal/outbound"
 	"github.com/carrel-ils/carrel/policy/fault"
 )
 
@@ -39,17 +38,16 @@ var _ billing.Gateway = (*Gateway)(nil)
 func New(config Config) (*Gateway, error) {
 	config.Key, config.WebhookSecret = strings.TrimSpace(config.Key), strings.TrimSpace(config.WebhookSecret)
 	config.URL, config.Timeout = cmp.Or(strings.TrimSuffix(config.URL, "/"), stripe.APIURL), cmp.Or(config.Timeout, 15*time.Second)
-	address, err := url.Parse(config.URL)
 	switch {
 	case !strings.HasPrefix(config.Key, "sk_") && !strings.HasPrefix(config.Key, "rk_"):
 		return nil, fault.Invalid("stripe_key", "The Stripe key is missing, or is not a secret key.").Then("Give --stripe-key the one that begins with sk_ or rk_.")
 	case config.WebhookSecret != "" && !strings.HasPrefix(config.WebhookSecret, "whsec_"):
 		return nil, fault.Invalid("stripe_webhook_secret", "That is not a webhook's signing secret.").Then("Give --stripe-webhook-secret the one that begins with whsec_.")
-	case err != nil || !httpsonly.Private(address):
-		return nil, fault.Invalid("stripe_url", "%q cannot be the address of Stripe's API.", config.URL).Then("Use https://, or leave --stripe-url out.")
+	case outbound.CheckURL("stripe_url", config.URL) != nil:
+		return nil, fault.Invalid("stripe_url", "That cannot be the address of Stripe's API.").Then("Use https://, or leave --stripe-url out.")
 	}
 	backends := stripe.NewBackendsWithConfig(&stripe.BackendConfig{
-		URL: &config.URL, HTTPClient: httpsonly.Client(config.Timeout), MaxNetworkRetries: new(int64(1)),
+		URL: &config.URL, HTTPClient: outbound.NewHTTPClient(config.Timeout), MaxNetworkRetries: new(int64(1)),
 		EnableTelemetry: new(false), LeveledLogger: &stripe.LeveledLogger{Level: stripe.LevelNull},
 	})
 	return &Gateway{stripe.NewClient(config.Key, stripe.WithBackends(backends)), config}, nil
