@@ -57,7 +57,7 @@ func itemTag(record marc.Record) string {
 func readItem(f marc.Field) (item Item, ok bool) {
 	switch d := &item.CopyDetails; f.Tag {
 	case "952":
-		return kohaItem(f), f.Get('p') != "" || f.Get('y') != "" && f.Get('a')+f.Get('b') != ""
+		return kohaItem(f), f.Get('p') != "" || f.Get('y') != "" && f.Get('a')+f.Get('b') != "" || f.Get('9') != "" && f.Get('a') != "" && f.Get('b') != ""
 	case "949":
 		d.Barcode, d.CallNumber, d.Branch, d.Location, d.ItemType, item.PriceText = f.Get('i'), f.Get('a'), f.Get('m'), f.Get('l'), f.Get('t'), f.Get('p')
 	case "852":
@@ -79,7 +79,7 @@ func priceIn852(f marc.Field) string {
 	return ""
 }
 
-// kohaItem also reads the subfields that Carrel adds, in which Koha keeps nothing that an import uses.
+// kohaItem also reads a rack from $j, Koha's shelving number, and a loan period from $k, which Carrel adds.
 func kohaItem(f marc.Field) Item {
 	set := func(code byte) bool { return f.Get(code) != "" && f.Get(code) != "0" }
 	item := Item{PriceText: cmp.Or(f.Get('v'), f.Get('g')), AcquiredText: f.Get('d'), LastLentText: f.Get('s')}
@@ -94,7 +94,7 @@ func kohaItem(f marc.Field) Item {
 	switch item.ReferenceOnly = set('7'); {
 	case set('0'):
 		item.Status = catalog.Withdrawn
-	case f.Get('1') == kohaMissing:
+	case f.Get('1') == kohaMissing || f.Get('1') == kohaMissingOnHold:
 		item.Status = catalog.Missing
 	case set('1'):
 		item.Status = catalog.Lost
@@ -106,8 +106,8 @@ func kohaItem(f marc.Field) Item {
 
 const (
 	damagedNote = "Damaged."
-	// kohaMissing is the value of $1 that Koha calls Missing. Its others are kinds of loss.
-	kohaMissing = "4"
+	// These values of $1 say that a copy is missing. Koha's others are kinds of loss.
+	kohaMissing, kohaMissingOnHold = "4", "5"
 	// ownSource, in field 003, says that field 001 is the id of a title in Carrel.
 	ownSource = "Carrel"
 )

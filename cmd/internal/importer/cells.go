@@ -128,10 +128,13 @@ func (c *cells) flag(field string) bool {
 // choice returns a class or branch that the library has, or else "", with one warning for each such code.
 func (c *cells) choice(field, instead string) string {
 	code := c.mapping.translate(field, c.text(field))
-	if code == "" || c.isChoice(field, code) {
-		return code
+	if code == "" {
+		return ""
 	}
-	if c.warned.next(field+":"+code) == 0 {
+	if listed := c.listed(field, code); listed != "" {
+		return listed
+	}
+	if c.warned.next(field+":"+codeKey(code)) == 0 {
 		choices := c.choices(field)
 		c.warn("The library has no %s %.60q, so rows with it %s.%s", field, code, instead,
 			c.hint("Translate it with --map %.80q; the library has %s.", field+":"+code+"="+choices[0], quoted(choices)))
@@ -142,7 +145,7 @@ func (c *cells) choice(field, instead string) string {
 // noticeCodes adds the row's codes that the library lacks to the report.
 func (c *cells) noticeCodes(fields ...string) {
 	for _, field := range fields {
-		if code := c.mapping.translate(field, c.text(field)); code != "" && !c.isChoice(field, code) {
+		if code := c.mapping.translate(field, c.text(field)); code != "" && c.listed(field, code) == "" {
 			c.unknownCode(field, code)
 		}
 	}

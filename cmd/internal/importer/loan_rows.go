@@ -13,6 +13,7 @@ import (
 type loanRows struct {
 	batch[circulation.ImportedLoan]
 	barcodes seen
+	ended    int
 }
 
 func importLoanRows(s *sheet) error {
@@ -35,12 +36,16 @@ func importLoanRows(s *sheet) error {
 	if s.columns["due"] == nil {
 		s.tell(Problem{Message: "No column is known to hold the due date, so the policy gives each loan one." + s.hint("Name the column with --map COLUMN=due.")})
 	}
-	return l.finish(s.eachOfData(1-surveyShare, l.read))
+	err := l.finish(s.eachOfData(1-surveyShare, l.read))
+	if l.ended > 0 {
+		s.note("Only open loans are imported. Skipped: " + counted(l.ended, "that has ended.", "that have ended."))
+	}
+	return err
 }
 
 func (l *loanRows) read(c *cells) error {
 	if ended(c) {
-		l.note("Loans that have ended were skipped: only open ones are imported.")
+		l.ended++
 		return nil
 	}
 	loan := circulation.ImportedLoan{

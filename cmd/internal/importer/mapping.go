@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/text"
@@ -21,7 +23,7 @@ var codeFields = []string{"class", "branch", "item_type", "location", "status"}
 // mapping is Options.Map, read.
 type mapping struct {
 	columns []mappedColumn
-	// codes has each code in lower case.
+	// codes has each code as codeKey gives it.
 	codes map[Code]string
 }
 
@@ -44,7 +46,7 @@ func parseMap(kind Kind, entries []string) (mapping, error) {
 		list, code, isCode := strings.Cut(from, ":")
 		switch {
 		case isCode && code != "" && slices.Contains(codeFields, fieldNamed(list)):
-			m.codes[Code{fieldNamed(list), strings.ToLower(strings.TrimSpace(code))}] = to
+			m.codes[Code{fieldNamed(list), codeKey(code)}] = to
 		case fieldNamed(to) != "":
 			m.columns = append(m.columns, mappedColumn{from, fieldNamed(to)})
 		case slices.Contains(fields, from):
@@ -57,12 +59,14 @@ func parseMap(kind Kind, entries []string) (mapping, error) {
 	return m, nil
 }
 
+func codeKey(code string) string { return strings.ToLower(norm.NFC.String(strings.TrimSpace(code))) }
+
 // translate returns the library's code for a file's.
 func (m mapping) translate(field, code string) string {
 	if len(m.codes) == 0 {
 		return code
 	}
-	if mapped, ok := m.codes[Code{field, strings.ToLower(code)}]; ok {
+	if mapped, ok := m.codes[Code{field, codeKey(code)}]; ok {
 		return mapped
 	}
 	return code
@@ -86,15 +90,26 @@ func (r *run) choices(field string) []string {
 	return r.lists.Codes(catalog.List(field))
 }
 
-func (r *run) isChoice(field, code string) bool {
-	_, listed := r.lists.Find(catalog.List(field), code)
-	return listed || field == "class" && slices.ContainsFunc(r.policy.Classes(), func(class string) bool { return strings.EqualFold(class, code) })
+// listed returns the library's own spelling of a code, so that "Research Scholar" is research_scholar, or "".
+func (r *run) listed(field, code string) string {
+	if choice, found := r.lists.Find(catalog.List(field), code); found {
+		return choice.Code
+	}
+	choices := r.choices(field)
+	i := slices.IndexFunc(choices, func(choice string) bool { return strings.EqualFold(choice, code) })
+	if i < 0 {
+		i = slices.IndexFunc(choices, func(choice string) bool { return bare(choice) == bare(code) })
+	}
+	if i < 0 {
+		return ""
+	}
+	return choices[i]
 }
 
 // checkMappedCodes lets a catalogue name any code, since it adds to the lists.
 func (r *run) checkMappedCodes() error {
 	for from, to := range r.mapping.codes {
-		if r.Kind != Catalog && to != "" && !r.isChoice(from.Field, to) {
+		if r.Kind != Catalog && to != "" && r.listed(from.Field, to) == "" {
 			return fault.Invalid("map", "The library has no %s called %q.", from.Field, to).Then("Use one of %s.", strings.Join(r.choices(from.Field), ", "))
 		}
 	}

@@ -72,7 +72,9 @@ func (s *sheet) understand() error {
 	if s.columns, err = chooseColumns(s.Kind, s.names, s.layout.amend(s.mapping, s.names)); err != nil {
 		return err
 	}
-	s.describe(first)
+	if s.describe(first); len(first) == 0 {
+		s.tell(Problem{Message: "The file has column names, but no rows under them."})
+	}
 	if field := s.columns.lacking(s.Kind); field != "" && s.reader.Header.Line == 0 {
 		return fault.New(fault.InvalidFile, "The file has no row of column names that Carrel knows for %s.", s.Kind).
 			Then("Say which column is which by its name or number, such as --map 1=%s.", field).On("map")
