@@ -45,7 +45,14 @@ func (c *importCommand) Run(in *invocation) error {
 		return err
 	}
 	defer cleanUp()
-	work := func(a *app.App) error { return c.load(in, a, file, size) }
+	options := c.options()
+	// SQLite has a log beside the database while any program has it open.
+	if target, err := filepath.EvalSymlinks(in.DB); err != nil {
+		options.Alone = true
+	} else if _, err := os.Stat(target + "-wal"); errors.Is(err, fs.ErrNotExist) {
+		options.Alone = true
+	}
+	work := func(a *app.App) error { return c.load(in, a, io.NewSectionReader(file, 0, size), options) }
 	if !c.DryRun || in.databaseExists() {
 		return in.create(work)
 	}
@@ -70,11 +77,11 @@ func (c *importCommand) options() importer.Options {
 
 const warningsShown = 100
 
-func (c *importCommand) load(in *invocation, a *app.App, file io.ReaderAt, size int64) error {
+func (c *importCommand) load(in *invocation, a *app.App, file *io.SectionReader, options importer.Options) error {
 	const steps = 1000
 	bar := progressbar.NewOptions(steps, progressbar.OptionSetWriter(in.stderr), progressbar.OptionSetVisibility(isTerminal(in.stderr)),
 		progressbar.OptionSetDescription("Importing"), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
-	options, warnings := c.options(), 0
+	warnings := 0
 	options.Progress = func(done float64) { _ = bar.Set(int(done * steps)) }
 	options.Problem = func(p importer.Problem) {
 		kind := "rejected"
@@ -93,7 +100,7 @@ func (c *importCommand) load(in *invocation, a *app.App, file io.ReaderAt, size 
 			return rejects, err
 		}
 	}
-	report, err := importer.Run(in.ctx, a, file, size, options)
+	report, err := importer.Run(in.ctx, a, file, file.Size(), options)
 	_ = bar.Finish()
 	if rejects != nil {
 		err = cmp.Or(err, rejects.Close())

@@ -12,32 +12,37 @@ import (
 
 // pace sizes batches so that the desks never wait long for the database.
 type pace struct {
-	// shared is set for SQLite, where a writer has the whole database.
-	shared bool
-	size   int
-	ended  time.Time
+	// A batch should take target, and be followed by gap.
+	target, gap time.Duration
+	size        int
+	ended       time.Time
 }
 
 const (
-	batchTime = 40 * time.Millisecond
-	// A SQLite writer in another process that has waited for batchTime looks again within 20 ms.
-	batchGap      = 22 * time.Millisecond
-	smallestBatch = 25
+	shortBatch, longBatch = 40 * time.Millisecond, 200 * time.Millisecond
+	// A SQLite writer in another process that has waited for shortBatch looks again within 20 ms.
+	sqliteGap     = 22 * time.Millisecond
+	smallestBatch = 40
 )
 
-func newPace(shared bool) pace { return pace{shared: shared, size: 2 * smallestBatch} }
+// newPace is careful on SQLite, where a writer has the whole database, unless no desk is using it.
+func newPace(postgres, alone bool) pace {
+	switch {
+	case postgres:
+		return pace{target: longBatch, size: smallestBatch}
+	case alone:
+		return pace{target: longBatch, gap: sqliteGap, size: smallestBatch}
+	}
+	return pace{target: shortBatch, gap: sqliteGap, size: smallestBatch}
+}
 
 // timed runs the transaction for a batch of some weight, and learns from how long it took.
 func (p *pace) timed(weight int, transaction func() error) error {
-	target := 5 * batchTime
-	if p.shared {
-		target = batchTime
-		time.Sleep(batchGap - time.Since(p.ended))
-	}
+	time.Sleep(p.gap - time.Since(p.ended))
 	start := time.Now()
 	err := transaction()
 	p.ended = time.Now()
-	fitting := int(int64(weight) * int64(target) / int64(max(p.ended.Sub(start), time.Millisecond)))
+	fitting := int(int64(weight) * int64(p.target) / int64(max(p.ended.Sub(start), time.Millisecond)))
 	p.size = min(max((p.size+min(fitting, 2*p.size))/2, smallestBatch), circulation.MaxImport)
 	return err
 }

@@ -52,6 +52,8 @@ type Options struct {
 	HeaderLine int
 	// Sample, where set, makes this a dry run of only so many rows.
 	Sample int
+	// Alone says that no other program has the database open, so that batches may be long.
+	Alone bool
 	// WithoutFlags keeps the command's flags out of warnings.
 	WithoutFlags bool
 
@@ -85,7 +87,7 @@ type run struct {
 func Run(ctx context.Context, a *app.App, file io.ReaderAt, size int64, options Options) (Report, error) {
 	options.DryRun = options.DryRun || options.Sample > 0
 	// An import is many transactions, which one idempotency key cannot cover, and it is safe to repeat without one.
-	r := &run{ctx: circulation.WithKey(ctx, ""), warned: newSeen(), Options: options, library: a.Library, report: &Report{DryRun: options.DryRun}, pace: newPace(!a.DB.Postgres)}
+	r := &run{ctx: circulation.WithKey(ctx, ""), warned: newSeen(), Options: options, library: a.Library, report: &Report{DryRun: options.DryRun}, pace: newPace(a.DB.Postgres, options.Alone)}
 	r.rejects.create = options.Rejects
 	err := r.prepare(size)
 	if err == nil {

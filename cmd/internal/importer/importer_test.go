@@ -40,6 +40,7 @@ func onBoth(t *testing.T, preset string, test func(*library)) {
 
 func (l *library) try(file string, options importer.Options) (importer.Report, error) {
 	l.rejected.Reset()
+	options.Alone = true
 	options.Rejects = func(string) (io.Writer, error) { return &l.rejected, nil }
 	return importer.Run(l.t.Context(), l.App, strings.NewReader(file), int64(len(file)), options)
 }

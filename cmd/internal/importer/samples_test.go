@@ -48,7 +48,7 @@ func TestRealCatalogues(t *testing.T) {
 		"marc/koha-large-record-952.xml":     {"Added 1 title and 3 copies; 1 warning.", []string{"/aaabbb/reference", "/bbbccc/available", "/cccddd/reference"}},
 		"marc/lul_fre_500.mrc":               {"Added 500 titles and 756 copies.", french},
 		"marc/lul_fre_500.expected-utf8.mrc": {"Added 500 titles and 756 copies.", french},
-		"marc/FSL.mrc":                       {"Added 52 titles and 0 copies; 1 warning.", []string{"^Люди с чистой совестью/"}},
+		"marc/FSL.mrc":                       {"Added 52 titles and 0 copies; 1 warning.", []string{"^Люди с чистой совестью : "}},
 		"marc/badisbns.xml":                  {"Added 10 titles and 0 copies; 1 warning.", []string{"^Songs of the 60's[^/]*/[^/]*//", "^The farthest shore/.*9780553268478"}},
 		"marc/loc-20.mrc":                    {"Added 20 titles and 0 copies.", []string{"^The pragmatic programmer.*/9780201616224/"}},
 		"marc/prefixed-namespace.xml":        {"Added 2 titles and 0 copies.", []string{"^The Great Ray Charles/"}},
