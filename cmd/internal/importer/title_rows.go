@@ -85,10 +85,14 @@ func titleKey(record string, d catalog.TitleDetails) string {
 }
 
 func (t *titleRows) details(c *cells) catalog.TitleDetails {
+	readYear := loose.Year
+	if c.exact {
+		readYear = loose.Count
+	}
 	d := catalog.TitleDetails{
 		Name: c.text("title"), OtherNames: c.list("other_titles", loose.List), Authors: c.list("authors", t.authors.Read),
 		Subjects: c.list("subjects", loose.List), OtherNumbers: c.list("other_numbers", loose.List),
-		Publisher: c.text("publisher"), Year: parsed(c, "year", loose.Year), Pages: parsed(c, "pages", loose.Pages), Edition: c.text("edition"),
+		Publisher: c.text("publisher"), Year: parsed(c, "year", readYear), Pages: parsed(c, "pages", loose.Pages), Edition: c.text("edition"),
 		Series: c.text("series"), Language: c.text("language"), CallNumber: c.text("call_number"), CoverURL: c.text("cover"), Notes: c.text("description"),
 	}
 	if c.exact {
