@@ -52,7 +52,7 @@ func (p devicePages) chooseDesk(v *web.Visit) error {
 	if desk == "" {
 		return v.Done(devices.PagePath, "This computer uses no desk's devices.")
 	}
-	return v.Done(devices.PagePath, "This computer uses the devices of the desk %s.", desk)
+	return v.Done(devices.PagePath, "This computer uses the devices of the desk “%s”.", desk)
 }
 
 func (p devicePages) deskTools(v *web.Visit, _ web.Subject) (template.HTML, error) {

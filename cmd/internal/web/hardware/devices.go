@@ -29,7 +29,7 @@ func AddDevices(stopping context.Context, site *web.Site, running *devices.Devic
 	p := devicePages{running, stopping, site.Asset(files, "static/serial.js")}
 	site.Add(
 		web.Get(devices.PagePath, role.Clerk, p.show),
-		web.Get("/devices/scan", role.Clerk, p.nextScan),
+		web.Get("/devices/scan", role.Clerk, p.nextScan).Passive(),
 		web.Post("/devices/desk", role.Clerk, p.chooseDesk).Or(p.show),
 		web.Post("/devices/test", role.Clerk, p.printTest).Or(p.show),
 		web.Post("/devices/slips", role.Clerk, p.printSlip).Or(p.show),
