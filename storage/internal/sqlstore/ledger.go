@@ -140,10 +140,11 @@ func (t billingTx) matchingEntries(f billing.Filter) *bun.SelectQuery {
 }
 
 func (t billingTx) Balance(ctx context.Context, memberID int64) (money.Amount, error) {
-	var sum int64
-	var currency money.Currency
-	err := t.raw("SELECT CAST(sum(amount) AS BIGINT), max(currency) FROM "+entriesWithAccounts+" WHERE member_id = ?", memberID).Scan(ctx, &sum, &currency)
-	return money.FromMinor(sum, currency.Decimals()), err
+	sums, err := queryInto[entryRow](ctx, t.tx, t.desk.balance, memberID)
+	if err != nil {
+		return money.Amount{}, err
+	}
+	return money.FromMinor(sums[0].Amount, sums[0].Currency.Decimals()), nil
 }
 
 // Totals tells the three sums apart by the kind and the method, which reversals carry too.

@@ -23,9 +23,9 @@ type statement struct {
 // deskStatements are those of a checkout or a return of one copy. Parsing them afresh, as bun does
 // every other statement, took a third of SQLite's time and most of Postgres's.
 type deskStatements struct {
-	policyStamp, titleOfBarcode, copiesOfTitle, activeHolds statement
-	memberByID, memberByCard, loansOfMember, loanOfCopy     statement
-	insertLoan, updateLoan, updateCopy, insertAudit         statement
+	policyStamp, titleOfBarcode, copiesOfTitle, activeHolds  statement
+	memberByID, memberByCard, loansOfMember, loanOfCopy      statement
+	balance, insertLoan, updateLoan, updateCopy, insertAudit statement
 }
 
 func (s *Store) prepare(ctx context.Context) (err error) {
@@ -43,6 +43,7 @@ func (s *Store) prepare(ctx context.Context) (err error) {
 		&d.memberByCard:   selecting[memberRow](s, "card = $1"+lock),
 		&d.loansOfMember:  selecting[loanRow](s, "member_id = $1 AND state IN ('open', 'lost', 'claimed_returned') ORDER BY due_at, id"),
 		&d.loanOfCopy:     selecting[loanRow](s, "copy_id = $1 AND state <> 'returned'"),
+		&d.balance:        {text: "SELECT CAST(sum(amount) AS BIGINT) AS amount, max(currency) AS currency FROM " + entriesWithAccounts + " WHERE member_id = $1"},
 		&d.insertLoan:     inserting[loanRow](s, " RETURNING id"),
 		&d.insertAudit:    inserting[auditRow](s, ""),
 		// What never changes is left, and so is the member, whom only a merge or an erasure does.
