@@ -26,10 +26,11 @@ func TestPayingAndRefundingOnThePages(t *testing.T) {
 	each(t, func(d *till) {
 		running := d.serve()
 		ann := webtest.LogIn(d.t, running, must(d.App.Library.Member(d.ctx, circulation.MemberRequest{Card: "ann"})))
-		ann.Get("/account/pay").Want(200, `value="5.00"`)
-		ann.Post("/account/pay", "amount", "0.25").Want(409, "The least that can be paid by card is 0.50 USD")
-		ann.Post("/account/pay", "amount", "0").Want(422, "The amount is zero")
-		left := ann.Post("/account/pay", "amount", "5").Want(200)
+		ann.Get("/account/fines").Want(200, "Pay by card", payments.PayPath)
+		ann.Get("/account/fines/pay").Want(200, `value="5.00"`)
+		ann.Post("/account/fines/pay", "amount", "0.25").Want(409, "The least that can be paid by card is 0.50 USD")
+		ann.Post("/account/fines/pay", "amount", "0").Want(422, "The amount is zero")
+		left := ann.Post("/account/fines/pay", "amount", "5").Want(200)
 		session := d.server.Sessions()[0]
 		d.want("where she is sent", left.Header.Get("Refresh"), "0; url="+session.URL)
 		back := strings.TrimPrefix(session.Form.Get("success_url"), running.URL)
@@ -37,7 +38,7 @@ func TestPayingAndRefundingOnThePages(t *testing.T) {
 		d.payCash("ann", "2")
 		d.server.Pay(session.URL)
 		ann.Get(back).Want(200, "$5.00 has been received", "Receipt 2", "$2.00 in credit")
-		ann.Get("/account/pay").Want(200, "You owe nothing")
+		ann.Get("/account/fines/pay").Want(200, "You owe nothing")
 		webtest.As(d.t, running, role.Member).Get(back).Want(404).Lacks("Reader ann")
 
 		librarian, page := webtest.As(d.t, running, role.Librarian), payments.ListPath+"/"+path.Base(back)

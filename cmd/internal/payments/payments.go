@@ -28,8 +28,8 @@ func New(a *app.App, gateway billing.Gateway) *Service { return &Service{a, gate
 
 // The pages to which the gateway and the alerts lead.
 const (
-	PayPath    = "/account/pay"
-	ResultPath = "/account/pay/"
+	PayPath    = "/account/fines/pay"
+	ResultPath = "/account/fines/pay/"
 	ListPath   = "/online-payments"
 )
 

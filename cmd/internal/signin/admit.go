@@ -71,7 +71,7 @@ func (a admission) run() (int64, error) {
 	if err := a.updateProfile(m); err != nil {
 		return 0, err
 	}
-	return m.ID, a.updateRole(m, l)
+	return m.ID, a.updateRole(m)
 }
 
 func (a admission) linked(l *link) (members.Member, error) {

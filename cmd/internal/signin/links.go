@@ -105,9 +105,9 @@ func (s *Service) Unlink(ctx context.Context, request LinksRequest) (Links, erro
 func (s *Service) changeLinks(ctx context.Context, card string, change func(context.Context, daemondb.Tx, members.Member) error) (Links, error) {
 	ctx = circulation.WithKey(ctx, "")
 	actor := audit.ActorFrom(ctx)
-	err := s.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
-		m, err := s.app.Library.With(tx.Store).Member(ctx, circulation.MemberRequest{Card: card})
-		if err != nil {
+	var m members.Member
+	err := s.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) (err error) {
+		if m, err = s.app.Library.With(tx.Store).Member(ctx, circulation.MemberRequest{Card: card}); err != nil {
 			return err
 		}
 		if !actor.Role.Includes(higher(role.Librarian, m.Role)) {
@@ -118,6 +118,7 @@ func (s *Service) changeLinks(ctx context.Context, card string, change func(cont
 	if err != nil {
 		return Links{}, err
 	}
+	s.app.Log.InfoContext(ctx, "a member's institutional accounts were changed by hand", "member_id", m.ID, "actor_id", actor.MemberID)
 	return s.Links(ctx, LinksRequest{Card: card})
 }
 

@@ -104,7 +104,7 @@ func TestAnUnverifiedOrSharedEmailNeverLinks(t *testing.T) {
 		p.logIn(person{subject: "s6", info: `{"sub": "other", "email": "ann@example.org", "email_verified": true}`}).refused(503)
 		p.want("members", p.size(), 4)
 		p.want("a look-alike address is kim's", p.logIn(verified("s7", "\u212aim@example.org")).Card == "kim", false)
-		p.want("an unverified address is not stored", p.logIn(person{subject: "s8", token: `"email": "later@example.org", "name": "Lee"`}).Details.Email, "")
+		p.want("an unverified address is not stored", p.logIn(person{subject: "s8", token: `"email": "later@example.org", "name": "Lee"`}).Email, "")
 		p.want("verified in the user info", p.logIn(person{subject: "s9", info: `{"sub": "s9", "email": "ann@example.org", "email_verified": true}`}).Card, "ann")
 	})
 }
@@ -161,6 +161,20 @@ func TestALibrarianLinksAndUnlinksByHand(t *testing.T) {
 	})
 }
 
+func TestTwoAccountsLeaveNoRoleBehind(t *testing.T) {
+	eachPortal(t, "--sso-role=clerk=desk;librarian=heads", func(p portal) {
+		admin := p.Token(p.t, role.Admin, "")
+		for _, subject := range []string{"s1", "s2"} {
+			status, _ := p.Call(p.t, admin, "POST /members/ann/sso", `{"account": "oidc:`+subject+`"}`)
+			p.want("linking", status, 200)
+		}
+		p.want("by the first", p.logIn(person{subject: "s1", token: `"groups": ["desk"]`}).Role, role.Clerk)
+		p.want("by the second", p.logIn(person{subject: "s2", token: `"groups": ["heads"]`}).Role, role.Librarian)
+		p.logIn(person{subject: "s1"})
+		p.want("out of both groups", p.logIn(person{subject: "s2"}).Role, role.Member)
+	})
+}
+
 func TestOnlyTheBrowserThatBeganALoginCanFinishIt(t *testing.T) {
 	t.Parallel()
 	p, ann := openPortal(t, onSQLite(t)), verified("s1", "ann@example.org")
@@ -192,7 +206,7 @@ func TestATokenThatIsNotForThisLoginIsRefused(t *testing.T) {
 func TestAProviderThatFailsHalfwayLogsNobodyIn(t *testing.T) {
 	t.Parallel()
 	p, ann := openPortal(t, onSQLite(t)), verified("s1", "ann@example.org")
-	// Each error in the queue is one request's: discovery, the token twice, and the keys.
+	// The queue answers one request each, where nil is no error: discovery, two tries for the token, and the keys.
 	visitor, back := p.leave(ann, "")
 	for _, answer := range []*mockoidc.ServerError{nil, {Code: http.StatusBadGateway}, {Code: http.StatusBadGateway}} {
 		p.provider.QueueError(answer)

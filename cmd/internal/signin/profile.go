@@ -2,6 +2,7 @@ package signin
 
 import (
 	"cmp"
+	"database/sql"
 	"errors"
 	"reflect"
 	"slices"
@@ -67,10 +68,12 @@ func (a admission) updateProfile(m members.Member) error {
 }
 
 // updateRole gives the role of the person's groups, and takes back only what groups gave: never a role given by hand.
-func (a admission) updateRole(m members.Member, l link) error {
+// All of a member's links keep the same record of that, so one account cannot pass a role off to another as the member's own.
+func (a admission) updateRole(m members.Member) error {
 	own := m.Role
-	if l.GrantedRole == m.Role {
-		own = l.OwnRole
+	err := a.tx.NewRaw("SELECT own_role FROM daemon_identities WHERE member_id = ? AND granted_role = ? LIMIT 1", m.ID, m.Role).Scan(a.ctx, &own)
+	if err != nil && !errors.Is(err, sql.ErrNoRows) {
+		return err
 	}
 	wanted := higher(own, a.mapping.role(a.who))
 	if wanted != m.Role {
@@ -78,13 +81,9 @@ func (a admission) updateRole(m members.Member, l link) error {
 			return err
 		}
 	}
-	next := link{Provider: l.Provider, Subject: l.Subject, MemberID: l.MemberID}
-	if wanted != own {
-		next.GrantedRole, next.OwnRole = wanted, own
+	if wanted == own {
+		wanted, own = "", ""
 	}
-	if next == l {
-		return nil
-	}
-	_, err := a.tx.NewUpdate().Model(&next).WherePK().Exec(a.ctx)
+	_, err = a.tx.NewRaw("UPDATE daemon_identities SET granted_role = ?, own_role = ? WHERE member_id = ?", wanted, own, m.ID).Exec(a.ctx)
 	return err
 }
