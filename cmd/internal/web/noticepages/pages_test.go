@@ -69,7 +69,8 @@ func TestAReminderReachesTheChosenChannels(t *testing.T) {
 	librarian.Post("/reminders", "all", "yes").Want(200, "1 member had already been reminded today")
 
 	l.until("a text", func() bool { return len(l.twilio.Take()) == 1 })
-	l.untilPage(ana, "/account/messages", "Unread")
+	l.untilPage(ana, "/account", "You have 1 unread message")
+	ana.Get("/account/messages").Want(200, "Unread")
 	ana.Post("/account/messages/read").Want(200, "Fine so far: 1.00 USD", "Emma &lt;i&gt;").Lacks("Unread")
 	if letters := l.mail.Take(); len(letters) != 0 {
 		t.Errorf("mail went although it was not chosen: %+v", letters)
@@ -86,6 +87,15 @@ func TestAMemberReachesOnlyTheirOwnMessagesAndChoices(t *testing.T) {
 		if other, _ := l.Call(t, token, fmt.Sprintf(pattern, "ana"), body); own != http.StatusOK || other != http.StatusForbidden {
 			t.Errorf("%s: %d for their own, %d for another's", pattern, own, other)
 		}
+	}
+}
+
+func TestAClerkChoosesForAMember(t *testing.T) {
+	l := startOnSQLite(t)
+	clerk := webtest.As(t, l.Running, role.Clerk)
+	clerk.Post("/notices/channels", "card", "ana", "sms", "yes").Want(200, "choice of notices is saved", "By text message").Lacks("Send a reminder")
+	if _, got := l.Call(t, l.Token(t, role.Clerk, ""), "GET /members/ana/channels", ""); strings.TrimSpace(got) != `{"email":false,"sms":true,"account":false}` {
+		t.Errorf("got %s", got)
 	}
 }
 
