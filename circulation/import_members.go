@@ -116,8 +116,7 @@ func (u *unit) tidyImportedMember(row *PortableMember, outcome *ImportedRow) (er
 
 func (u *unit) importedBefore(row PortableMember) (members.Member, error) {
 	if row.Card != "" {
-		found, err := u.lockMembers(nil, []string{row.Card})
-		return only(found), err
+		return u.cardHolder(row)
 	}
 	id, err := u.tx.Members().ImportedMember(u.ctx, row.Key)
 	if err != nil || id == 0 {
@@ -125,6 +124,26 @@ func (u *unit) importedBefore(row PortableMember) (members.Member, error) {
 	}
 	found, err := u.lockMembers([]int64{id}, nil)
 	return only(found), err
+}
+
+// cardHolder refuses a card that is the same person's without its leading zeros, as a spreadsheet saves it.
+func (u *unit) cardHolder(row PortableMember) (members.Member, error) {
+	const longestPadded = 14
+	cards := []string{row.Card}
+	for card := "0" + row.Card; len(card) <= longestPadded && strings.Trim(row.Card, "0123456789") == ""; card = "0" + card {
+		cards = append(cards, card)
+	}
+	found, err := u.lockMembers(nil, cards)
+	if i := slices.IndexFunc(found, func(m members.Member) bool { return m.Card == row.Card }); i >= 0 {
+		return found[i], err
+	}
+	for _, m := range found {
+		if text.Fold(m.Name()) == text.Fold(row.Name()) {
+			return m, fault.New(fault.CardTaken, "A member of this name has the card %s, so %s seems to have lost its zeros.", m.Card, row.Card).
+				Then("Format the column as text, and put them back.").On("card")
+		}
+	}
+	return members.Member{}, err
 }
 
 // samePerson allows for a corrected or a married name.

@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -108,8 +109,26 @@ func parsed[T any](c *cells, field string, parse func(string) (T, error)) (value
 	return read
 }
 
+var (
+	// groupedNumber cannot be a list, whose numbers would be of one length.
+	groupedNumber = regexp.MustCompile(`^[1-9]\d?(,\d{3})+$`)
+	decimalComma  = regexp.MustCompile(`^\d+,(0|\d+[eE]\+\d+)$`)
+)
+
+// identifiers splits a cell at its commas, unless a spreadsheet put them in a number.
+func identifiers(cell string) []string {
+	if groupedNumber.MatchString(cell) || decimalComma.MatchString(cell) {
+		return []string{cell}
+	}
+	return loose.CommaList(cell)
+}
+
 // identifier reads a card or a barcode, without which the row would be about someone or something else.
 func (c *cells) identifier(field, written string) string {
+	if groupedNumber.MatchString(written) && !c.exact {
+		c.warn("The %s %q was read as one number, without a spreadsheet's commas.", field, written)
+		return strings.ReplaceAll(written, ",", "")
+	}
 	code, err := loose.Code(written)
 	if err != nil {
 		c.refuse("The %s %v. Format the column as text, and fill it in again.", strings.ReplaceAll(field, "_", " "), err)

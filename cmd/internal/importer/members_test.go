@@ -24,6 +24,12 @@ func TestARepeatedListUpdatesByCard(t *testing.T) {
 	})
 }
 
+func TestACardThatLostItsZerosMakesNoSecondMember(t *testing.T) {
+	l := open(t, "public")
+	l.load(importer.Members, "card,name\n000007,Ann Lee\n000008,Bo Lee\n", "Added 2 members.")
+	l.said(l.load(importer.Members, "card,name\n7,Ann Lee\n8,Cy Lee\n", "Added 1 member; 1 row rejected."), "line 2: A member of this name has the card 000007")
+}
+
 func TestMembersWithoutCards(t *testing.T) {
 	onBoth(t, "public", func(l *library) {
 		const file = "Ausweisnummer;Name;Vorname\n;Meier;Eva\n;Meier;Eva\n000001;Roth;Udo\n"

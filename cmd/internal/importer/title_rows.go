@@ -129,7 +129,7 @@ func volumeName(volume string) string {
 }
 
 func (t *titleRows) copies(c *cells) []circulation.PortableCopy {
-	barcodes := c.list("barcode", loose.CommaList)
+	barcodes := c.list("barcode", identifiers)
 	if c.exact {
 		barcodes = c.all("barcode")
 	}

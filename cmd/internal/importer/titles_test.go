@@ -62,6 +62,12 @@ func TestAQuantityBesideEachBarcodeIsNotMultiplied(t *testing.T) {
 	l.load(importer.Catalog, "title,barcode,total copies\nUlysses,u1,3\n", "Added 1 title and 3 copies.")
 }
 
+func TestCommasInBarcodes(t *testing.T) {
+	l := open(t, "public")
+	l.load(importer.Catalog, "title;barcode\nA;101,102\nB;12,345\nC;777,0\nD;3,01E+13\n", "Added 3 titles and 4 copies; 1 row rejected; 1 warning.")
+	l.same(l.table(importer.Catalog, "barcode"), "101", "102", "12345", "777")
+}
+
 func TestAnAssignedBarcodeIsNotThatOfALaterRow(t *testing.T) {
 	l := open(t, "public")
 	l.load(importer.Catalog, "title,barcode\nNew,\n"+strings.Repeat("Filler,\n", 200)+"Old,B0000001\n", "Added 3 titles and 202 copies.")
