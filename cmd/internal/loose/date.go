@@ -167,7 +167,7 @@ var monthNames = [12]string{
 	"september septembre septiembre settembre setembro wrzesnia сентября сентябрь",
 	"october oktober octobre octubre ottobre outubro pazdziernika октября октябрь",
 	"november novembre noviembre novembro listopada ноября ноябрь",
-	"december dezember decembre diciembre dicembre dezembro desember grudnia декабря декабрь",
+	"december dezember decembre diciembre dicembre dezembro desember grudnia декабря декабрь", //nolint:misspell // It is French.
 }
 
 // monthNamed takes any start of three letters or more that fits only one month.
