@@ -108,7 +108,10 @@ func (u *unit) balances() (all []Balance, err error) {
 	err = u.eachLoan(LoanFilter{States: openLoans, DueBefore: u.now()}, func(r LoanRecord) error {
 		accrued, err := u.accrued(r, u.now())
 		if accrued.Sign() > 0 {
-			running[r.MemberID], ledger[r.MemberID] = running[r.MemberID].Add(accrued), ledger[r.MemberID]
+			running[r.MemberID] = running[r.MemberID].Add(accrued)
+			if _, listed := ledger[r.MemberID]; !listed {
+				ledger[r.MemberID] = billing.Total{MemberID: r.MemberID}
+			}
 		}
 		return err
 	})

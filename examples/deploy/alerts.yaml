@@ -22,3 +22,14 @@ groups:
         expr: increase(carrel_job_runs_total{task="scheduled work", outcome="done"}[15m]) == 0
         for: 5m
         annotations: {summary: "Renewals, losses and pickup windows are not being processed."}
+      - alert: CarrelBackupMissed
+        expr: carrel_backup_failing == 1 or time() - carrel_backup_last_success_timestamp_seconds > 36 * 3600
+        for: 1h
+        annotations: {summary: "The daily backup is failing, or has not run."}
+      - alert: CarrelNoticesStuck
+        expr: min_over_time(carrel_notices_backlog[1h]) > 0
+        annotations: {summary: "Notices have been waiting for an hour. Test the mail server on the notices page."}
+      - alert: CarrelDeviceOffline
+        expr: carrel_device_ready == 0
+        for: 15m
+        annotations: {summary: "A printer or scanner is offline."}

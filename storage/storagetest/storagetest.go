@@ -26,6 +26,7 @@ type Open func(t *testing.T) circulation.Store
 // Run checks that stores keep every record faithfully, find and order them as the
 // interfaces say, and keep the lending invariants when 32 desks work at once.
 func Run(t *testing.T, open Open) {
+	t.Run("Importing", func(t *testing.T) { importing(t, open) })
 	for _, test := range []struct {
 		name string
 		run  func(*library)

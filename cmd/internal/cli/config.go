@@ -1,13 +1,13 @@
 package cli
 
 import (
-	"io"
 	"os"
 	"slices"
 	"strings"
 
 	"github.com/alecthomas/kong"
 
+	"github.com/carrel-ils/carrel/cmd/internal/yamlfile"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/yamldoc"
 )
@@ -47,7 +47,7 @@ func (c *configFile) load(parsed *kong.Context) error {
 	if path == "" {
 		return nil
 	}
-	source, err := readYAML(path)
+	source, err := yamlfile.Read(path)
 	if err != nil {
 		return err
 	}
@@ -78,18 +78,4 @@ func flagNames(command *kong.Node) (names []string) {
 		names = append(names, flagNames(child)...)
 	}
 	return names
-}
-
-func readYAML(path string) ([]byte, error) {
-	file, err := os.Open(path)
-	var source []byte
-	if err == nil {
-		// One byte more than the limit lets the parser say that the file is too large.
-		source, err = io.ReadAll(io.LimitReader(file, yamldoc.MaxSize+1))
-		_ = file.Close()
-	}
-	if err != nil {
-		return nil, fault.New(fault.InvalidFile, "The file %s cannot be read.", path).Then("Check its name.").Because(err)
-	}
-	return source, nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/app"
+	"github.com/carrel-ils/carrel/cmd/internal/yamlfile"
 	"github.com/carrel-ils/carrel/policy"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/yamldoc"
@@ -45,7 +46,7 @@ func (f draftFlags) draft() (draft circulation.Draft, parsed *policy.Policy, err
 		parsed, err = policy.Preset(f.Policy)
 		return draft, parsed, err
 	}
-	source, err := readYAML(f.Policy)
+	source, err := yamlfile.Read(f.Policy)
 	if err == nil {
 		draft.File, draft.Text = strings.ToValidUTF8(f.Policy, "?"), yamldoc.Decode(source)
 		parsed, err = policy.Parse(f.Policy, source)

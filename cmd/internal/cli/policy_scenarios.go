@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/carrel-ils/carrel/cmd/internal/scenario"
+	"github.com/carrel-ils/carrel/cmd/internal/yamlfile"
 	"github.com/carrel-ils/carrel/policy"
 )
 
@@ -40,7 +41,7 @@ func (c *testPolicyCommand) Run(in *invocation) error {
 
 // readScenarios looks for a policy beside the scenario file, and then in the working directory.
 func readScenarios(path string) (*scenario.File, error) {
-	source, err := readYAML(path)
+	source, err := yamlfile.Read(path)
 	if err != nil {
 		return nil, err
 	}

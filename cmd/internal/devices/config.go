@@ -1,7 +1,6 @@
 package devices
 
 import (
-	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -9,20 +8,16 @@ import (
 
 	"github.com/carrel-ils/carrel/circulation/device"
 	"github.com/carrel-ils/carrel/circulation/device/host"
+	"github.com/carrel-ils/carrel/cmd/internal/yamlfile"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/yamldoc"
 )
 
 // ReadFile reads the drivers from a YAML file, and reports every mistake with its line.
 func ReadFile(path string) ([]host.Driver, error) {
-	file, err := os.Open(path)
-	var source []byte
-	if err == nil {
-		source, err = io.ReadAll(io.LimitReader(file, yamldoc.MaxSize+1))
-		_ = file.Close()
-	}
+	source, err := yamlfile.Read(path)
 	if err != nil {
-		return nil, fault.New(fault.InvalidFile, "The file of devices, %s, cannot be read.", path).Then("Check its name.").Because(err)
+		return nil, err
 	}
 	reader := &yamldoc.Reader{File: path, Code: fault.InvalidFile}
 	var drivers []host.Driver
