@@ -147,6 +147,23 @@ func ExampleLibrary_Pay() {
 	// Output: receipt 1, 0.50 left
 }
 
+func ExampleLibrary_RecordOnlinePayment() {
+	library, done := sampleLoan(21)
+	defer done()
+	ctx := context.Background()
+
+	// Ask a billing.Gateway for the quote's amount, and record what it reports, as often as it does.
+	quote := must(library.PrepareOnlinePayment(ctx, circulation.PrepareOnlinePaymentRequest{Card: "ann"}))
+	taken := circulation.RecordOnlinePaymentRequest{Account: quote.Account, Payment: "gateway-reference", Amount: quote.Amount, Currency: quote.Currency}
+	for range 2 {
+		receipt := must(library.RecordOnlinePayment(ctx, taken))
+		fmt.Println(receipt.Receipt, receipt.Owes)
+	}
+	// Output:
+	// 1 0.00
+	// 1 0.00
+}
+
 func ExampleLibrary_Profile() {
 	library, done := sampleLoan(90)
 	defer done()

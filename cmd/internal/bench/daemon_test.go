@@ -53,7 +53,8 @@ func (l *library) daemon(b *testing.B) {
 
 const importedMeanwhile = 20_000
 
-var serveFlags = []string{}
+// The daily backup would otherwise run in the middle of a measurement.
+var serveFlags = []string{"--backup-keep=0"}
 
 func (s served) call(pattern, body string) {
 	if status, answer, err := s.Call(s.token, "", pattern, body); err != nil || status >= 300 {

@@ -3,6 +3,8 @@ package cli
 import (
 	"fmt"
 	"log/slog"
+	"os"
+	"runtime/debug"
 
 	"github.com/carrel-ils/carrel/cmd/internal/app"
 	"github.com/carrel-ils/carrel/cmd/internal/daemon"
@@ -18,7 +20,13 @@ type serveCommand struct {
 	LogFormat string        `enum:"text,json" default:"text" help:"text or json."`
 }
 
+// Near softMemoryLimit the daemon collects garbage sooner, rather than grow.
+const softMemoryLimit = 150 << 20
+
 func (c *serveCommand) Run(in *invocation) error {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(softMemoryLimit)
+	}
 	var level slog.Level
 	if err := level.UnmarshalText([]byte(c.LogLevel)); err != nil {
 		return err

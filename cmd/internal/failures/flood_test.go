@@ -6,7 +6,9 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/url"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -18,7 +20,8 @@ import (
 // flooded sends what is past each limit, many at once, to a daemon that dies if it takes more than 400 MiB.
 func flooded(t *testing.T, carrel binarytest.Carrel) {
 	token := adminToken(t, carrel)
-	d := serveWithin(t, carrel, "-d 409600")
+	// Each thread's stack counts towards the limit, used or not, so those are kept small.
+	d := serveWithin(t, carrel, "-s 512 && ulimit -d 409600")
 	var slow []net.Conn
 	for range 200 {
 		conn, err := net.Dial("tcp", d.Address)
@@ -53,6 +56,20 @@ func flooded(t *testing.T, carrel binarytest.Carrel) {
 				}
 			})
 		}
+	}
+	// Hashing all of these passwords at once would take several gigabytes.
+	for i := range 200 {
+		group.Go(func() {
+			response, err := http.PostForm("http://"+d.Address+"/login", url.Values{"name": {fmt.Sprint("nobody", i)}, "password": {"a guess"}})
+			if err != nil {
+				t.Error(err)
+				return
+			}
+			defer response.Body.Close()
+			if !slices.Contains([]int{401, 422, 429, 503}, response.StatusCode) {
+				t.Errorf("a wrong login got %s", response.Status)
+			}
+		})
 	}
 	group.Wait()
 	wantStatus(t, d, "/readyz", http.StatusOK)
