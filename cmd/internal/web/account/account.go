@@ -35,7 +35,7 @@ func Add(site *web.Site) {
 		web.Post("/account/borrow", role.Member, borrow).Or(showBorrow),
 	)
 	site.AddLink(
-		web.Link{Area: web.Account, Label: "Loans and holds", Path: "/account"},
+		web.Link{Area: web.Account, Label: "Loans", Path: "/account"},
 		web.Link{Area: web.Account, Label: "Fines", Path: "/account/fines"},
 		web.Link{Area: web.Account, Label: "History", Path: "/account/history"},
 		web.Link{Area: web.Account, Label: "Details", Path: "/account/details"},

@@ -73,7 +73,7 @@
     const outcome = page.querySelector(".outcome") ?? failure(page, fields);
     // What was offered or chosen for one member must not reach the next.
     if (form.elements.member?.value !== before) {
-      outcomes.querySelectorAll("[data-queued]").forEach((stale) => stale.remove());
+      outcomes.querySelectorAll("[data-queued], .actions").forEach((stale) => stale.remove());
       if (form.elements.due_on) form.elements.due_on.value = "";
     }
     outcomes.querySelectorAll("[data-brief]").forEach((stale) => stale.remove());

@@ -2,6 +2,7 @@
 package webtest
 
 import (
+	"context"
 	"crypto/rand"
 	"html"
 	"io"
@@ -13,10 +14,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/circulation"
+	"github.com/carrel-ils/carrel/cmd/internal/app/apptest"
 	"github.com/carrel-ils/carrel/cmd/internal/daemon/daemontest"
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/role"
+	"github.com/carrel-ils/carrel/storage/storagetest/testdb"
 )
 
 // Password is that of everyone whom [As] adds.
@@ -66,6 +70,32 @@ func LogIn(t testing.TB, d daemontest.Running, m members.Member) *Visitor {
 	}
 	v.Member = m
 	return v
+}
+
+// Shelve adds a title with a copy for each barcode.
+func Shelve(t testing.TB, d daemontest.Running, name string, barcodes ...string) circulation.Listing {
+	t.Helper()
+	request := circulation.AddTitleRequest{TitleDetails: catalog.TitleDetails{Name: name}}
+	for _, barcode := range barcodes {
+		request.Copies = append(request.Copies, catalog.CopyDetails{Barcode: barcode})
+	}
+	return Must(t, d.App.Library.AddTitle, request)
+}
+
+// Must makes a call of the SDK that sets a test up.
+func Must[Request, Result any](t testing.TB, call func(context.Context, Request) (Result, error), request Request) Result {
+	t.Helper()
+	result, err := call(t.Context(), request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+// Start runs a daemon on a new SQLite library.
+func Start(t testing.TB, preset string, flags ...string) daemontest.Running {
+	t.Helper()
+	return daemontest.Start(t, apptest.Open(t, testdb.SQLite(t), preset), flags...)
 }
 
 // Reply is the page at which a request ended.
