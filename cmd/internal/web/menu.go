@@ -25,6 +25,8 @@ const (
 type Link struct {
 	Area        Area
 	Label, Path string
+	// Also is another path under which the link counts as the current one.
+	Also string
 }
 
 // AddLink puts links at the end of their areas.
@@ -49,11 +51,10 @@ func (v *Visit) mayOpen(path string) bool {
 
 // currentLink is the one with the longest path that leads to this page.
 func (v *Visit) currentLink() (current Link) {
+	under := func(path string) bool { return path != "" && strings.HasPrefix(v.R.URL.Path+"/", path+"/") }
 	for _, link := range v.Site.links {
-		if strings.HasPrefix(v.R.URL.Path+"/", link.Path+"/") || link.Path == v.R.URL.Path {
-			if len(link.Path) > len(current.Path) {
-				current = link
-			}
+		if (under(link.Path) || under(link.Also)) && len(link.Path) > len(current.Path) {
+			current = link
 		}
 	}
 	return current

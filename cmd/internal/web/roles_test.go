@@ -51,25 +51,23 @@ func pagesOf(d daemontest.Running) []web.Route {
 }
 
 func TestEveryRouteAsEveryRole(t *testing.T) {
-	apptest.Each(t, "public", func(t *testing.T, library apptest.Library) {
-		d := daemontest.Start(t, library)
-		for _, who := range []role.Role{role.Public, role.Member, role.Clerk, role.Librarian, role.Admin} {
-			v := webtest.Public(t, d)
-			if who != role.Public {
-				v = webtest.As(t, d, who)
+	d := webtest.Start(t, "public")
+	for _, who := range []role.Role{role.Public, role.Member, role.Clerk, role.Librarian, role.Admin} {
+		v := webtest.Public(t, d)
+		if who != role.Public {
+			v = webtest.As(t, d, who)
+		}
+		for _, route := range pagesOf(d) {
+			reply := visit(stayPut(v), route, "999")
+			stopped := strings.Contains(reply.Body, "Your role does not allow this") && reply.Status == http.StatusForbidden
+			if who == role.Public && route.Role != role.Public {
+				stopped = reply.Status == http.StatusSeeOther && strings.HasPrefix(reply.Header.Get("Location"), web.LoginPath)
 			}
-			for _, route := range pagesOf(d) {
-				reply := visit(stayPut(v), route, "999")
-				stopped := strings.Contains(reply.Body, "Your role does not allow this") && reply.Status == http.StatusForbidden
-				if who == role.Public && route.Role != role.Public {
-					stopped = reply.Status == http.StatusSeeOther && strings.HasPrefix(reply.Header.Get("Location"), web.LoginPath)
-				}
-				if stopped == who.Includes(route.Role) || reply.Status == http.StatusInternalServerError {
-					t.Errorf("%s %s needs %s, and gave %s status %d", route.Method, route.Path, route.Role, who, reply.Status)
-				}
+			if stopped == who.Includes(route.Role) || reply.Status == http.StatusInternalServerError {
+				t.Errorf("%s %s needs %s, and gave %s status %d", route.Method, route.Path, route.Role, who, reply.Status)
 			}
 		}
-	})
+	}
 }
 
 // The walk shows that the table is obeyed. This holds the table itself to what each role is for.
@@ -108,7 +106,7 @@ func TestAMemberReachesNothingOfAnother(t *testing.T) {
 		trail := func() int { return webtest.Must(t, l.Audit, circulation.AuditRequest{Card: other.Card}).Total }
 		before := trail()
 
-		for _, v := range []*webtest.Visitor{webtest.Public(t, d), webtest.As(t, d, role.Member)} {
+		for _, v := range []*webtest.Visitor{stayPut(webtest.Public(t, d)), stayPut(webtest.As(t, d, role.Member))} {
 			for _, route := range pagesOf(d) {
 				visit(v, route, "1", "member", "1", "barcode", "E1", "until", "2027-02-01", "pickup_branch", "main").Lacks("Zebulon", "HIDDEN7")
 			}
@@ -147,7 +145,7 @@ func TestOddInputIsNeverAFailureOrMarkup(t *testing.T) {
 		d := daemontest.Start(t, library)
 		webtest.Must(t, library.Library.AddMember, circulation.AddMemberRequest{Details: members.Details{LastName: "<img src=x>"}})
 		webtest.Shelve(t, d, "<img src=x>", "E1")
-		v := webtest.As(t, d, role.Admin)
+		v := stayPut(webtest.As(t, d, role.Admin))
 		for _, odd := range []string{"a\x00\xff", `"><img src=x>'`, "-99999999999999999999"} {
 			var fields []string
 			for _, name := range names {

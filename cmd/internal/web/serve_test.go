@@ -55,14 +55,24 @@ func TestLocalKeepsToThisSite(t *testing.T) {
 	}
 }
 
-func TestAnOutageGetsAClearMessage(t *testing.T) {
-	d := webtest.Start(t, "public")
+func TestAnOutageGetsAClearMessageAndWorkResumes(t *testing.T) {
+	server := testdb.StartPostgres(t)
+	d := daemontest.Start(t, apptest.Open(t, server.URL, "public"))
 	v := webtest.As(t, d, role.Clerk)
-	if err := d.App.Close(); err != nil {
+	if err := server.Stop(); err != nil {
 		t.Fatal(err)
 	}
-	v.Post("/desk", "scan", "E1").Want(503, "Please try again shortly")
-	v.Get("/").Want(503, "Please try again shortly")
+	v.Post("/desk", "scan", v.Member.Card).Want(503, "Please try again shortly")
+	webtest.Public(t, d).Get("/").Want(503, "Please try again shortly")
+	if err := server.Start(); err != nil {
+		t.Fatal(err)
+	}
+	// Each pooled connection that died may cost one more try, which the desk's script makes by itself.
+	reply := v.Post("/desk", "scan", v.Member.Card)
+	for tries := 0; reply.Status == http.StatusServiceUnavailable && tries < 50; tries++ {
+		reply = v.Post("/desk", "scan", v.Member.Card)
+	}
+	reply.Want(200, "Lending to Test clerk")
 }
 
 func TestAPassiveRouteLetsASessionRunOut(t *testing.T) {

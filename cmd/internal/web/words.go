@@ -87,9 +87,12 @@ func (v *Visit) Money(amount money.Amount) string {
 	return moneyFormatter.Format(known)
 }
 
-// initial returns the first letter or digit of a name or a title, after any "The".
+// initial returns the first letter or digit of a name or a title, after any article.
 func initial(name string) string {
-	for _, r := range strings.TrimPrefix(name, "The ") {
+	if first, rest, found := strings.Cut(name, " "); found && slices.Contains(strings.Fields(T("The A An")), first) {
+		name = rest
+	}
+	for _, r := range name {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return string(unicode.ToUpper(r))
 		}

@@ -117,4 +117,8 @@ func TestSetUpIsAccessible(t *testing.T) {
 		b.open(address)
 		b.audit(address)
 	}
+	eval[bool](b, `document.querySelector("label").remove(); true`)
+	if found := eval[[]string](b, fmt.Sprintf(audit, `["wcag2a"]`)); len(found) == 0 {
+		t.Error("an input without a label went unnoticed")
+	}
 }

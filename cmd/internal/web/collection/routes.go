@@ -43,7 +43,7 @@ func Add(site *web.Site) {
 		web.Post("/weeding", role.Librarian, weed).Or(showWeeding).Slow(),
 	)
 	site.AddLink(
-		web.Link{Area: web.Collection, Label: "Catalogue", Path: "/"},
+		web.Link{Area: web.Collection, Label: "Catalogue", Path: "/", Also: "/titles"},
 		web.Link{Area: web.Collection, Label: "Copies", Path: "/copies"},
 		web.Link{Area: web.Collection, Label: "Weeding", Path: "/weeding"},
 	)

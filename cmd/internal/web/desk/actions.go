@@ -17,7 +17,7 @@ func (d *desk) lend() error {
 	o.Action = "lend"
 	request := circulation.CheckOutRequest{
 		Card: d.Member.Card, TitleID: o.TitleID, Branch: d.branch,
-		DueOn: v.Date("due_on"), Override: v.Checked("override"), Reason: v.Field("reason"),
+		DueOn: v.Date("due_on"), Override: v.Checked("override"), Reason: reason(v, "due_on"),
 	}
 	if o.TitleID == 0 {
 		request.Barcode = o.Code
@@ -34,6 +34,14 @@ func (d *desk) lend() error {
 		o.Tone = web.Warn
 	}
 	return nil
+}
+
+// reason is the one for an override or, failing that, for a date chosen in a field.
+func reason(v *web.Visit, dateField string) string {
+	if v.Checked("override") || v.Field(dateField) == "" {
+		return v.Field("reason")
+	}
+	return v.Field("date_reason")
 }
 
 func (d *desk) noteLoan(id int64) {
@@ -100,7 +108,7 @@ func (d *desk) relend() error {
 
 func (d *desk) renew() (err error) {
 	v, o := d.v, &d.Outcome
-	request := circulation.RenewRequest{Barcode: o.Code, Card: d.Member.Card, DueOn: v.Date("due_on"), Override: v.Checked("override"), Reason: v.Field("reason")}
+	request := circulation.RenewRequest{Barcode: o.Code, Card: d.Member.Card, DueOn: v.Date("due_on"), Override: v.Checked("override"), Reason: reason(v, "due_on")}
 	if err := v.Mistakes(); err != nil {
 		return err
 	}

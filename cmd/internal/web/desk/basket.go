@@ -26,7 +26,7 @@ func lendBasket(v *web.Visit) error {
 	branch, branchErr := v.Branch()
 	request := circulation.CheckOutRequest{
 		Card: m.Card, TitleIDs: v.IDs("title"), Barcodes: v.Lines("barcodes"), Branch: branch,
-		DueOn: v.Date("due_on"), Override: v.Checked("override"), Reason: v.Field("reason"),
+		DueOn: v.Date("due_on"), Override: v.Checked("override"), Reason: reason(v, "due_on"),
 	}
 	if err := cmp.Or(err, branchErr, v.Mistakes()); err != nil {
 		return err

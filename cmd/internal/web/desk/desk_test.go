@@ -136,7 +136,8 @@ func TestTickedTitlesAreLentAllOrNone(t *testing.T) {
 
 func TestALoansPageChangesOnlyThatLoan(t *testing.T) {
 	c := openOnSQLite(t, role.Librarian)
-	c.scan("1", "E1", "due_on", "2027-01-06").Want(200, "Due 6 Jan 2027")
+	c.scan("1", "E1", "due_on", "2027-01-06", "date_reason", "book club").Want(200, "Due 6 Jan 2027")
+	c.Get("/audit").Want(200, "reason: book club")
 	c.Post("/loans/1/renew").Want(200, "Renewed until 20 Jan 2027")
 	c.Post("/loans/1/due", "due_on", "2027-01-25", "due_time", "16:30").Want(200, "due 25 Jan 2027, 16:30")
 	c.Post("/loans/1/claim").Want(200, "Claimed returned")

@@ -73,7 +73,7 @@ func onLoan(act func(v *web.Visit, loan circulation.Loan) (done string, err erro
 }
 
 func renewLoan(v *web.Visit, loan circulation.Loan) (string, error) {
-	request := circulation.RenewRequest{Barcode: loan.Barcode, Card: loan.Card, DueOn: v.Date("renew_until"), Override: v.Checked("override"), Reason: v.Field("reason")}
+	request := circulation.RenewRequest{Barcode: loan.Barcode, Card: loan.Card, DueOn: v.Date("renew_until"), Override: v.Checked("override"), Reason: reason(v, "renew_until")}
 	if err := v.Mistakes(); err != nil {
 		return "", err
 	}

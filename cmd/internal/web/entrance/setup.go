@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"crypto/subtle"
 	"errors"
+	"html/template"
 	"strings"
 
 	"github.com/carrel-ils/carrel/circulation"
@@ -27,6 +28,12 @@ func AddSetUp(ctx context.Context, site *web.Site) (link string, err error) {
 	if err = checkNoAdministrator(ctx, site.App.Library); errors.Is(err, AlreadySetUp) {
 		return "", nil
 	}
+	site.AddBlock(web.LoginWays, func(v *web.Visit, _ web.Subject) (template.HTML, error) {
+		if err := checkNoAdministrator(v.Context(), v.Library); err != nil {
+			return "", nil
+		}
+		return v.Fragment(pages, "not-set-up", nil)
+	})
 	return site.App.BaseURL + "/setup?token=" + s.token, err
 }
 

@@ -33,7 +33,7 @@ func TestAMemberFromJoiningToErasure(t *testing.T) {
 	v.Post("/members/2/reinstate").Want(200, "Can borrow now")
 
 	own := webtest.LogIn(t, d, webtest.Must(t, d.App.Library.Member, circulation.MemberRequest{MemberID: 2}))
-	own.Get("/members/2/export").Want(200, "1 Hill Road").Lacks("123-45-6789")
+	own.Get("/members/2/export").Want(200, "1 Hill Road").Lacks("123-45-6789", "argon2")
 	v.Post("/members/2/remove").Want(200, "Undo: restore the member")
 	v.Post("/members/2/restore").Want(200, "a member again")
 	own.Get("/account").Want(200, "Log in").Lacks("Inês")

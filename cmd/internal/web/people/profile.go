@@ -47,7 +47,7 @@ func showHistory(v *web.Visit, m members.Member) error {
 }
 
 func export(v *web.Visit, m members.Member) error {
-	held, err := v.Library.ExportMember(v.Context(), circulation.MemberRequest{MemberID: m.ID})
+	held, err := v.Site.App.ExportMember(v.Context(), circulation.MemberRequest{MemberID: m.ID})
 	if err != nil {
 		return err
 	}

@@ -49,6 +49,9 @@ func showDashboard(v *web.Visit) (err error) {
 	if page.Dashboard, err = v.Library.Dashboard(v.Context()); err != nil {
 		return err
 	}
+	if v.Field("format") == "csv" {
+		return figures(page.Dashboard).download(v, place{})
+	}
 	days, daysInBar := 90, 1
 	switch v.Field("period") {
 	case "month":
@@ -65,6 +68,17 @@ func showDashboard(v *web.Visit) (err error) {
 		return err
 	}
 	return v.Render(pages, "dashboard", page)
+}
+
+func figures(d circulation.Dashboard) report {
+	row := []cell{number(d.Titles), number(d.Copies), number(d.Members), number(d.OpenLoans), number(d.OverdueLoans), number(d.HoldsWaiting), number(d.HoldsReady)}
+	return report{
+		Name:    "dashboard",
+		Columns: []column{{Label: "Titles"}, {Label: "Copies"}, {Label: "Members"}, {Label: "On loan"}, {Label: "Overdue"}, {Label: "Holds waiting"}, {Label: "Holds ready"}},
+		page: func(*web.Visit, place) (circulation.List[[]cell], error) {
+			return circulation.List[[]cell]{Items: [][]cell{row}}, nil
+		},
+	}
 }
 
 func runDailyUpdate(v *web.Visit) error {

@@ -55,5 +55,6 @@ func TestMoneyIsReportedOnTheDayItMoved(t *testing.T) {
 	v.Get("/reports/ledger?from=soon&format=csv").Want(422, "is not a date")
 	v.Get("/reports/balances").Want(200, "$5.00 $0.00 $2.00 $0.00 $3.00")
 	v.Get("/reports/charges?show=paid").Want(200, "no such charges")
+	v.Get("/dashboard?format=csv").Want(200, "0,0,2,0,0,0,0")
 	v.Post("/dashboard/update").Want(200, "Up to date", "2 members")
 }

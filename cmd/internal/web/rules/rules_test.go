@@ -30,9 +30,9 @@ func TestTheFormMarksMistakesAndSavesNothingBeforeItsReview(t *testing.T) {
 	send(v, "loan_period:child", "a while", "fine_rate:adult", "1\nclasses: [x]", "closed_dates", "2027-02-30").
 		Want(422, `value="a while"`, `f-loan_period:child-remarks`, `f-fine_rate:adult-remarks`, `f-closed_dates-remarks"><p class="mistake"`)
 
-	review := send(v, "fine_rate:child", "0", "closed_dates", "2027-08-02 to 2027-08-04").Want(200, "Child 0.25 0.00", "closed_dates: [2027-08-02, 2027-08-03, 2027-08-04]")
+	review := send(v, "fine_rate:child", "0", "closed_dates", "2027-08-02 to 2027-08-04").Want(200, "Child 0.25 0 ", "closed_dates: [2027-08-02, 2027-08-03, 2027-08-04]")
 	v.Get("/admin/policy/versions").Lacks("Version 2")
-	confirm(v, review, "replaces", "1").Want(200, "Version 2 is in force", `name="fine_rate:child" type="text" value="0.00"`, `name="fine_rate:adult" type="text" value="0.25"`)
+	confirm(v, review, "replaces", "1").Want(200, "Version 2 is in force", `name="fine_rate:child" type="text" value="0"`, `name="fine_rate:adult" type="text" value="0.25"`)
 	confirm(v, review, "replaces", "1").Want(409, "Someone has applied version 2")
 }
 

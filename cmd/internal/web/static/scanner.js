@@ -125,7 +125,8 @@
 
   document.addEventListener("submit", (event) => {
     if (event.target === form) {
-      scan(box.value.trim());
+      // Enter in one of the form's options only goes back to the box.
+      if (box.value || !document.activeElement.matches("details *")) scan(box.value.trim());
       box.value = "";
       box.focus();
     } else if (event.target.matches("[data-queued]")) {
@@ -143,6 +144,12 @@
     const typing = event.target.matches("input:not([type=checkbox]), textarea, select");
     if (!typing && /^\S$/.test(event.key) && !event.ctrlKey && !event.metaKey && !event.altKey) box.focus();
   });
+
+  // An option that is set with the mouse hands the focus back, or the next scan would be typed into it.
+  let byMouse = false;
+  form.addEventListener("pointerdown", () => (byMouse = true));
+  form.addEventListener("keydown", () => (byMouse = false));
+  form.addEventListener("change", () => byMouse && box.focus());
 
   addEventListener("beforeunload", (event) => queue.length && event.preventDefault());
 })();

@@ -6,7 +6,10 @@ function labelCells() {
   for (const table of document.querySelectorAll(".table table")) {
     const names = [...table.querySelectorAll("thead tr > *")].map((th) => (th.querySelector(".hidden") ? "" : th.textContent.trim()));
     for (const row of table.querySelectorAll("tbody tr, tfoot tr")) {
-      [...row.cells].forEach((cell, i) => (cell.dataset.label = names[i] ?? ""));
+      for (const cell of row.cells) {
+        cell.dataset.label = names[cell.cellIndex] ?? "";
+        cell.classList.toggle("blank", !cell.textContent.trim() && !cell.querySelector("input, select, img"));
+      }
     }
   }
   for (const box of document.querySelectorAll(".table, pre, #outcomes")) {
