@@ -96,7 +96,7 @@ func (v *Visit) run(route Route) error {
 	}
 	err := v.readForm(route)
 	if v.R.MultipartForm != nil {
-		defer v.R.MultipartForm.RemoveAll()
+		defer func() { _ = v.R.MultipartForm.RemoveAll() }() // A file that stays is only in the temporary directory.
 	}
 	if err == nil {
 		err = route.handle(v)

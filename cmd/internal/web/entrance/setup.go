@@ -62,7 +62,8 @@ func (s setUp) show(v *web.Visit) error {
 	if !applied {
 		v.Fill("preset", policy.PresetNames()[0])
 	}
-	if zone := v.Policy.Zone(); applied || zone.String() != "UTC" {
+	// A hired server runs on UTC wherever its library is, so then the browser's zone is the better guess.
+	if zone := v.Policy.Zone(); applied || !strings.HasSuffix(zone.String(), "UTC") {
 		v.Fill("timezone", zone.String())
 	}
 	return v.Render(pages, "setup", struct {
