@@ -2,7 +2,9 @@ package logins_test
 
 import (
 	"cmp"
+	"context"
 	"errors"
+	"fmt"
 	"net/netip"
 	"slices"
 	"strings"
@@ -85,6 +87,25 @@ func TestTheThrottleTreatsEveryNameAlike(t *testing.T) {
 		library.Clock.Add(16 * time.Minute)
 		want("rallen", school, nil)
 	})
+}
+
+func TestAnOutageCountsAgainstTheNameButNotTheAddress(t *testing.T) {
+	library := apptest.Open(t, testdb.SQLite(t), "public")
+	l := logins.New(library.App)
+	attempt := func(name string, answer error) error {
+		_, err := l.Attempt(t.Context(), name, school, func(context.Context) (logins.Proof, error) { return logins.Proof{}, answer })
+		return err
+	}
+	down := fault.New(fault.Unavailable, "The directory is down.")
+	for _, c := range []struct{ answer, after error }{{down, fault.Unauthenticated}, {nil, fault.TooManyAttempts}} {
+		for n := range 504 {
+			_ = attempt(fmt.Sprint("student", n/8), c.answer)
+		}
+		if guessed, other := attempt("student0", nil), attempt("teacher", nil); !errors.Is(guessed, fault.TooManyAttempts) || !errors.Is(other, c.after) {
+			t.Errorf("after answers of %v, a guessed name gets %v, and another %v", c.answer, guessed, other)
+		}
+		library.Clock.Add(16 * time.Minute)
+	}
 }
 
 func TestWhatEndsASession(t *testing.T) {

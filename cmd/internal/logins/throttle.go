@@ -3,6 +3,7 @@ package logins
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/netip"
 	"strconv"
 	"time"
@@ -46,8 +47,10 @@ func (l *Logins) Attempt(ctx context.Context, name string, from netip.Addr, try 
 	if err == nil && proof.MemberID != 0 {
 		return proof, nil
 	}
-	// A guess counts even if its sender hangs up, or a directory is down.
-	_, countErr := l.app.DB.Exec(context.WithoutCancel(ctx), "INSERT INTO daemon_login_failures (name_key, address_key, failed_at) VALUES (?, ?, ?)", who, where, l.app.Library.Now().Unix())
+	// A guess counts even if its sender hangs up. While a directory is down it is still a guess at Carrel's own password, so
+	// it counts against the name; but not against the address, where a whole campus would lock out its administrator.
+	_, countErr := l.app.DB.Exec(context.WithoutCancel(ctx), "INSERT INTO daemon_login_failures (name_key, address_key, in_outage, failed_at) VALUES (?, ?, ?, ?)",
+		who, where, errors.Is(err, fault.Unavailable), l.app.Library.Now().Unix())
 	return Proof{}, cmp.Or(err, countErr, error(wrong()))
 }
 
@@ -57,7 +60,7 @@ func wrong() *fault.Error {
 
 func (l *Logins) admit(ctx context.Context, who, where string) error {
 	var pair, name, address int
-	err := l.app.DB.NewRaw(`SELECT count(*) FILTER (WHERE name_key = ?0 AND address_key = ?1), count(*) FILTER (WHERE name_key = ?0), count(*) FILTER (WHERE address_key = ?1)
+	err := l.app.DB.NewRaw(`SELECT count(*) FILTER (WHERE name_key = ?0 AND address_key = ?1), count(*) FILTER (WHERE name_key = ?0), count(*) FILTER (WHERE address_key = ?1 AND NOT in_outage)
 		FROM daemon_login_failures WHERE (name_key = ?0 OR address_key = ?1) AND failed_at > ?2`,
 		who, where, l.app.Library.Now().Add(-failureMemory).Unix()).Scan(ctx, &pair, &name, &address)
 	if pair >= mostForPair || name >= mostForName || address >= mostForOneAddress {

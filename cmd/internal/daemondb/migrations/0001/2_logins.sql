@@ -20,6 +20,7 @@ CREATE TABLE daemon_login_failures (
     id {{.ID}},
     name_key TEXT NOT NULL,
     address_key TEXT NOT NULL,
+    in_outage BOOLEAN NOT NULL,
     failed_at BIGINT NOT NULL
 );
 CREATE INDEX daemon_login_failures_name ON daemon_login_failures (name_key);
