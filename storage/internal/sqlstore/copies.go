@@ -49,7 +49,18 @@ func (r copyRow) record() (catalog.Copy, error) {
 }
 
 func (t catalogTx) InsertCopies(ctx context.Context, copies []*catalog.Copy) error {
-	return insertAll(ctx, t.tx, copies, newCopyRow, func(c *catalog.Copy) *int64 { return &c.ID })
+	if err := insertAll(ctx, t.tx, copies, newCopyRow, func(c *catalog.Copy) *int64 { return &c.ID }); err != nil || len(copies) < 2 {
+		return err
+	}
+	return t.analyzeYoungCatalog(ctx, copies[0].ID-1, copies[len(copies)-1].ID)
+}
+
+// analyzeYoungCatalog tells Postgres what a first import holds, twice, before autovacuum would. Without that, each batch reads whole tables.
+func (t catalogTx) analyzeYoungCatalog(ctx context.Context, before, after int64) error {
+	if !t.postgres || !slices.ContainsFunc([]int64{1500, 12_000}, func(size int64) bool { return before < size && size <= after }) {
+		return nil
+	}
+	return t.exec(ctx, "ANALYZE (SKIP_LOCKED) carrel_titles, carrel_copies, carrel_isbns, carrel_title_keys, carrel_copy_keys")
 }
 
 func (t catalogTx) UpdateCopy(ctx context.Context, c catalog.Copy) error {
