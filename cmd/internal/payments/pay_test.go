@@ -103,7 +103,7 @@ func TestAMemberHasOnePageAtATime(t *testing.T) {
 func TestAnAbandonedPageIsForgotten(t *testing.T) {
 	each(t, func(d *till) {
 		request := payments.PaymentRequest{PaymentID: must(d.begin("0")).ID}
-		d.want("catching up", d.after(25 * time.Hour), "done")
+		d.want("catching up", d.after(25*time.Hour), "done")
 		d.server.Be(stripetest.Down)
 		d.want("after a day", must(d.Payment(d.ctx, request)).State, "expired")
 		d.want("after a month, with nothing to ask", d.after(30*24*time.Hour), "done")

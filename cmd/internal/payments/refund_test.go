@@ -68,7 +68,7 @@ func TestARefundThatFailsIsACreditAgain(t *testing.T) {
 		d.want("refused", fmt.Sprint(code(d.refund(payment, "0")), " ", d.owes("ann")), "gateway_refused -5.00")
 		d.server.Be(stripetest.Working)
 		must(d.refund(payment, "0"))
-		d.want("catching up", d.after(8 * 24 * time.Hour), "done")
+		d.want("catching up", d.after(8*24*time.Hour), "done")
 		bounced := d.server.Returns()[0]
 		bounced.Status = "failed"
 		news := d.server.Put(bounced)
@@ -85,14 +85,14 @@ func TestWhatGoesBackAtStripeReachesTheLedger(t *testing.T) {
 		d.want("news of a refund before that of its payment", fmt.Sprint(d.deliver(put("re_1", "succeeded", 100)), d.deliver(paid)), "200 200")
 		d.want("catching up", d.after(time.Minute), "done")
 		d.want("a minute later", d.owes("ann"), "1.00")
-		d.want("catching up", d.after(60 * 24 * time.Hour), "done")
+		d.want("catching up", d.after(60*24*time.Hour), "done")
 		news := put("re_2", "pending", 50)
 		d.server.Be(stripetest.Busy)
 		d.want("a webhook that cannot be followed up", d.deliver(news), 503)
 		d.server.Be(stripetest.Working)
 		put("dp_1", "lost", 200)
 		put("dp_2", "won", 150)
-		d.want("catching up", d.after(15 * time.Minute), "done")
+		d.want("catching up", d.after(15*time.Minute), "done")
 		d.want("with no webhook at all", d.owes("ann"), "3.50")
 	})
 }
