@@ -70,17 +70,20 @@ func unpack(t *testing.T, folder, name string) string {
 }
 
 func TestTheGoAPIKeepsItsPromises(t *testing.T) {
-	apidiff, name := testenv.Program(t, "apidiff"), strings.TrimSuffix(module, "/")
-	// A backend embeds UnimplementedTx, so a Tx may gain methods. Programs are not imported.
-	allowed := regexp.MustCompile(`\.Tx\.\w+: added$|(^- \./|/carrel/)(cmd|examples|docs)\b`)
-	for _, folder := range releases(t, func(folder string) {
-		written := t.TempDir()
-		run(t, apidiff, "-m", "-w", filepath.Join(written, "api"), name)
-		save(folder, "go-api.gz", load(written, "api"))
-	}) {
-		for line := range strings.Lines(run(t, apidiff, "-m", "-incompatible", unpack(t, folder, "go-api.gz"), name)) {
-			if line = strings.TrimSpace(line); strings.HasPrefix(line, "-") && !allowed.MatchString(line) {
-				t.Errorf("against %s: %s", filepath.Base(folder), line)
+	apidiff := testenv.Program(t, "apidiff")
+	// A backend embeds UnimplementedTx, so a Tx may gain methods.
+	allowed := regexp.MustCompile(`\bTx\.\w+: added$`)
+	for _, layer := range layers[:slices.Index(layers, "storage")+1] {
+		baseline := "go-" + layer + ".gz"
+		for _, folder := range releases(t, func(folder string) {
+			written := t.TempDir()
+			run(t, apidiff, "-m", "-w", filepath.Join(written, "api"), module+layer)
+			save(folder, baseline, load(written, "api"))
+		}) {
+			for line := range strings.Lines(run(t, apidiff, "-m", "-incompatible", unpack(t, folder, baseline), module+layer)) {
+				if line = strings.TrimSpace(line); strings.HasPrefix(line, "-") && !allowed.MatchString(line) {
+					t.Errorf("against %s: %s", filepath.Base(folder), line)
+				}
 			}
 		}
 	}
