@@ -3,12 +3,14 @@ package rules
 
 import (
 	"embed"
+	"errors"
 	"strconv"
 	"strings"
 
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/web"
 	"github.com/carrel-ils/carrel/policy"
+	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/role"
 )
 
@@ -82,6 +84,11 @@ func apply(v *web.Visit) error {
 		request.Moves = append(request.Moves, circulation.ClassMove{From: class, To: v.Field("move:" + class)})
 	}
 	applied, err := v.Library.ApplyPolicy(v.Context(), request)
+	if errors.Is(err, fault.ClassInUse) {
+		// The class gained its first member after the review, which can now ask where they go.
+		v.Refuse(fault.New(fault.ClassInUse, "%s", fault.From(err).Message).Then("Choose below where its members go."))
+		return reviewFile(v)
+	}
 	if err != nil {
 		return err
 	}

@@ -64,6 +64,7 @@ func TestTheFileReportsLinesAndMovesStrandedMembers(t *testing.T) {
 	v := webtest.As(t, webtest.Start(t, "public"), role.Admin)
 	v.Post("/admin/policy/file", "text", "currency: USD\r\ndefaults:\r\n  loan_perod: 3 days").Want(422, "Line 3", "loan_period")
 	review := v.Post("/admin/policy/file", "text", "extends: university").Want(200, "Move the 1 member of Adult to")
+	confirm(v, review).Want(409, "Choose below where its members go", "Move the 1 member of Adult to").Lacks("--move")
 	confirm(v, review, "dropped", "adult", "move:adult", "faculty").Want(200, "Version 2")
 	v.Get("/admin/lists").Want(200, "Faculty 1 member")
 }
