@@ -64,6 +64,11 @@ func TestWeedingWithdrawsOnlyIdleCopies(t *testing.T) {
 	v := webtest.As(t, d, role.Librarian)
 	v.Get("/weeding?idle_years=6").Want(200, "No copy has been idle")
 	v.Get("/weeding").Want(200, "203 copies").Lacks("Emma")
+	file := v.Get("/weeding?format=csv").Want(200, "Arrived,Last lent,Status", "B0000203,Almanac")
+	if n := strings.Count(file.Body, "2021-06-01,,available"); n != 203 {
+		t.Errorf("the download has %d idle copies, want 203", n)
+	}
+	v.Get("/weeding?format=csv&idle_years=0").Want(422, "not a number of years")
 	v.Post("/weeding", "copy", "B0000001").Want(200, "1 copy withdrawn")
 	v.Post("/weeding", "every", "yes", "key", "k").Want(200, "202 copies withdrawn").Lacks("Emma")
 }

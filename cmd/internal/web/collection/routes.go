@@ -39,7 +39,7 @@ func Add(site *web.Site) {
 		web.Post("/copies/delete", role.Clerk, deleteCopies).Or(showDeleteCopies),
 		web.Get("/copies/deleted", role.Clerk, listDeleted),
 		web.Post("/copies/restore", role.Clerk, restoreCopy).Or(listDeleted),
-		web.Get("/weeding", role.Librarian, showWeeding),
+		web.Get("/weeding", role.Librarian, showWeeding).Slow(),
 		web.Post("/weeding", role.Librarian, weed).Or(showWeeding).Slow(),
 	)
 	site.AddLink(

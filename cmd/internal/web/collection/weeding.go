@@ -8,6 +8,7 @@ import (
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/web"
+	"github.com/carrel-ils/carrel/policy/calendar"
 	"github.com/carrel-ils/carrel/policy/fault"
 )
 
@@ -23,7 +24,22 @@ func idleCopies(v *web.Visit, cursor string) (circulation.List[circulation.CopyL
 	return v.Library.Copies(v.Context(), request)
 }
 
+func downloadWeeding(v *web.Visit) error {
+	headings := []string{"Barcode", "Title", "Author", "Branch", "Location", "Rack", "Call number", "Arrived", "Last lent", "Status"}
+	page := func(cursor string) (circulation.List[circulation.CopyListing], error) { return idleCopies(v, cursor) }
+	return web.SendCSV(v, "weeding", headings, page, func(c circulation.CopyListing) []string {
+		lastLent := ""
+		if !c.LastLentAt.IsZero() {
+			lastLent = calendar.DateOf(c.LastLentAt).String()
+		}
+		return []string{c.Barcode, c.Title.Name, strings.Join(c.Title.Authors, "; "), c.Branch, c.Location, c.Rack, c.CallNumber, c.Acquired.String(), lastLent, string(c.Status)}
+	})
+}
+
 func showWeeding(v *web.Visit) error {
+	if v.WantsCSV() {
+		return downloadWeeding(v)
+	}
 	idle, err := idleCopies(v, v.Field("cursor"))
 	if errors.Is(err, fault.InvalidInput) {
 		v.Refuse(err)

@@ -153,7 +153,8 @@ func TestHoldsArePulledAndPassedOn(t *testing.T) {
 	c := openOnSQLite(t, role.Clerk)
 	c.Post("/holds/new", "title", "1", "card", "R").Want(200, "placed for Rita Allen", "1 copy to fetch")
 	c.Post("/holds/new", "title", "1", "card", "B").Want(200, "No. 2 in line")
-	c.Get("/holds/pull").Want(200, "E1", "Rita Allen")
+	c.Get("/holds/pull").Want(200, "E1", "Rita Allen", "Download CSV")
+	c.Get("/holds/pull?format=csv").Want(200, "Barcode,Member,Card,Since", "E1,Rita Allen,R,2027-01-04")
 	c.scan("", "E1").Want(200, "Hold shelf: for Rita Allen")
 	c.Post("/holds/1/cancel", "decline", "yes", "reason", "torn").Want(200, "is declined", "it is now for Ben Cole").Lacks("to fetch")
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strings"
 	"sync/atomic"
 
 	"github.com/carrel-ils/carrel/catalog"
@@ -11,6 +12,7 @@ import (
 	"github.com/carrel-ils/carrel/cmd/internal/app"
 	"github.com/carrel-ils/carrel/cmd/internal/slips"
 	"github.com/carrel-ils/carrel/cmd/internal/web"
+	"github.com/carrel-ils/carrel/policy/calendar"
 	"github.com/carrel-ils/carrel/policy/role"
 )
 
@@ -25,7 +27,16 @@ func listHolds(v *web.Visit) error {
 }
 
 func showPullList(v *web.Visit) error {
-	found, err := v.Library.PullList(v.Context(), circulation.PullListRequest{Branch: v.Field("branch"), Limit: circulation.MaxLimit, Cursor: v.Field("cursor")})
+	page := func(cursor string) (circulation.List[circulation.Pull], error) {
+		return v.Library.PullList(v.Context(), circulation.PullListRequest{Branch: v.Field("branch"), Limit: circulation.MaxLimit, Cursor: cursor})
+	}
+	if v.WantsCSV() {
+		headings := []string{"Title", "Author", "Branch", "Location", "Rack", "Call number", "Barcode", "Member", "Card", "Since"}
+		return web.SendCSV(v, "pull-list", headings, page, func(p circulation.Pull) []string {
+			return []string{p.Title, strings.Join(p.Authors, "; "), p.ShelfBranch, p.Location, p.Rack, p.CallNumber, p.Barcode, p.MemberName, p.Card, calendar.DateOf(p.PlacedAt).String()}
+		})
+	}
+	found, err := page(v.Field("cursor"))
 	if err != nil {
 		return err
 	}

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/carrel-ils/carrel/circulation"
-	"github.com/carrel-ils/carrel/cmd/internal/table"
 	"github.com/carrel-ils/carrel/cmd/internal/web"
 	"github.com/carrel-ils/carrel/policy/calendar"
 	"github.com/carrel-ils/carrel/policy/money"
@@ -90,7 +89,7 @@ type reportPage struct {
 func (r report) serve(v *web.Visit) error {
 	v.Fill("sort", r.Sort)
 	at := place{sort: v.Field("sort"), descending: v.Checked("descending"), limit: circulation.MaxLimit}
-	if v.Field("format") == "csv" {
+	if v.WantsCSV() {
 		return r.download(v, at)
 	}
 	at.cursor = v.Field("cursor")
@@ -109,27 +108,21 @@ func (r report) serve(v *web.Visit) error {
 }
 
 func (r report) download(v *web.Visit, at place) error {
-	out := table.NewDownload(v.Download(fmt.Sprintf("%s-%s.csv", r.Name, v.Today()), "text/csv; charset=utf-8"))
-	line := make([]string, len(r.Columns))
-	for i, c := range r.Columns {
-		line[i] = c.Title()
+	var headings []string
+	for _, c := range r.Columns {
+		headings = append(headings, c.Label)
 	}
-	for err := out.Write(line...); err == nil; {
+	return web.SendCSV(v, r.Name, headings, func(cursor string) (circulation.List[[]cell], error) {
+		at.cursor = cursor
 		rows, err := r.page(v, at)
-		if err = cmp.Or(v.Mistakes(), err); err != nil {
-			return err
-		}
-		for _, row := range rows.Items {
-			for i, c := range row {
-				line[i] = c.Plain
-			}
-			if err := out.Write(line...); err != nil {
-				return err
-			}
-		}
-		if at.cursor = rows.NextCursor; at.cursor == "" {
-			break
-		}
+		return rows, cmp.Or(v.Mistakes(), err)
+	}, plain)
+}
+
+func plain(row []cell) []string {
+	line := make([]string, len(row))
+	for i, c := range row {
+		line[i] = c.Plain
 	}
-	return out.Flush()
+	return line
 }
