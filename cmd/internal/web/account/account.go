@@ -97,6 +97,11 @@ func whyNotRenew(v *web.Visit, loan circulation.Loan) (*fault.Error, error) {
 	return nil, err
 }
 
+// CanRenewOverdue reports whether renewing is a way out for any overdue loan.
+func (p accountPage) CanRenewOverdue() bool {
+	return slices.ContainsFunc(p.Overdue, func(loan circulation.Loan) bool { return p.Refusals[loan.ID] == nil })
+}
+
 // Renewable counts the loans that can be renewed now.
 func (p accountPage) Renewable() (n int) {
 	for _, refusal := range p.Refusals {

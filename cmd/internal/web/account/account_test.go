@@ -19,10 +19,10 @@ func TestAMemberBorrowsRenewsAndSeesWhy(t *testing.T) {
 
 	d.Clock.Add(16 * calendar.Day)
 	v = webtest.LogIn(t, d, v.Member)
-	v.Get("/account").Want(200, "Overdue: “Emma”, “Dune”", "You owe $1.00", "Cannot be renewed")
+	v.Get("/account").Want(200, "Overdue: “Emma”, “Dune”. Please return or renew.", "You owe $1.00", "Cannot be renewed")
 	v.Get("/loans/1").Want(200, "Why a fine of $0.50?", "2 days")
 	for range 2 {
-		v.Post("/account/renew", "barcode", "E1", "barcode", "D1", "key", "k").Want(200, "“Emma” is renewed until 3 Feb 2027", "D1 was not renewed")
+		v.Post("/account/renew", "barcode", "E1", "barcode", "D1", "key", "k").Want(200, "“Emma” is renewed until 3 Feb 2027", "D1 was not renewed", "Overdue: “Dune”. Please return it.")
 	}
 	v.Get("/account/fines").Want(200, "You owe $1.00", "Overdue, still growing Dune")
 }

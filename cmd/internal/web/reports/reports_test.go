@@ -19,6 +19,7 @@ func TestTheOverdueReportSortsPrintsAndDownloadsWhole(t *testing.T) {
 	d := webtest.Start(t, "public")
 	l, v := d.App.Library, webtest.As(t, d, role.Librarian)
 	v.Get("/reports/overdue").Want(200, "Nothing is overdue").Lacks("<table", "Download CSV")
+	v.Get("/dashboard").Want(200, "0 titles", "1 member ").Lacks("1 members")
 
 	lend := func(first, last, title string, copies int) {
 		m := webtest.Must(t, l.AddMember, circulation.AddMemberRequest{Details: members.Details{FirstName: first, LastName: last}})
