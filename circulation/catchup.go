@@ -88,7 +88,7 @@ func (l *Library) catchUpLoans(ctx context.Context, result *CatchUpResult) error
 
 // actOn takes a loan's next action, unless another program has, and returns the time of the one after.
 func (u *unit) actOn(seen LoanRecord, now time.Time) (time.Time, error) {
-	if err := u.openShelves([]int64{seen.TitleID}, nil); err != nil {
+	if err := u.loadShelves([]int64{seen.TitleID}, nil); err != nil {
 		return time.Time{}, err
 	}
 	s := u.shelf(seen.TitleID)
@@ -96,8 +96,19 @@ func (u *unit) actOn(seen LoanRecord, now time.Time) (time.Time, error) {
 	if err != nil || out.loan == nil || !out.loan.NextActionAt.Equal(seen.NextActionAt) {
 		return time.Time{}, err
 	}
+	if err := u.ageHolds(s, out.loan.judgedAt(now)); err != nil {
+		return time.Time{}, err
+	}
 	err = u.advance(out, now)
 	return out.loan.NextActionAt, err
+}
+
+// judgedAt is the time as of which an automatic renewal is decided: now, or the due time if that has passed.
+func (r LoanRecord) judgedAt(now time.Time) time.Time {
+	if due := r.Due().At; now.After(due) {
+		return due
+	}
+	return now
 }
 
 // advanceOverdue does what scheduled work would have done to an overdue loan by a time, so that no answer depends on whether it ran.
@@ -115,11 +126,7 @@ func (u *unit) advance(out lending, now time.Time) error {
 	if r.NextActionAt.After(due) {
 		return u.lose(out, r.NextActionAt, nil, "")
 	}
-	from := now
-	if from.After(due) {
-		from = due
-	}
-	decided, err := u.decideRenewal(out, policy.Stretch{From: u.local(from), Cause: policy.AutoRenewed}, false)
+	decided, err := u.decideRenewal(out, policy.Stretch{From: u.local(r.judgedAt(now)), Cause: policy.AutoRenewed}, false)
 	switch {
 	case err != nil:
 		return err

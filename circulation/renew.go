@@ -134,12 +134,13 @@ func notLater(r LoanRecord, due policy.Due, zone *time.Location) *fault.Error {
 
 // holdWaiting refuses a renewal if a hold placed by then needs the copy: it could fill it, and no copy on the shelf will.
 func (u *unit) holdWaiting(out lending, by time.Time) (*fault.Error, error) {
-	pulls, err := u.pulls(out.shelf)
+	day := calendar.DateOf(u.local(by))
+	pulls, err := u.pullsOn(out.shelf, day)
 	for _, h := range out.shelf.holds {
 		if h.MemberID == out.loan.MemberID || h.PlacedAt.After(by) || slices.ContainsFunc(pulls, func(p pull) bool { return p.hold == h }) {
 			continue
 		}
-		if fills, err := u.fills(out.copy, h); err != nil || fills {
+		if fills, err := u.fills(out.copy, h, day); err != nil || fills {
 			return overridable(fault.New(fault.HoldWaiting, "Someone is waiting for “%s”.", out.shelf.title.Name).Then("Return it by its due date.")), err
 		}
 	}

@@ -15,7 +15,7 @@ import (
 // route sends a copy that is in hand at a branch to the first hold that it can fill, its home branch or the shelf.
 func (u *unit) route(s *shelf, c *catalog.Copy, at string) error {
 	for _, h := range s.holds {
-		fills, err := u.fills(c, h)
+		fills, err := u.fills(c, h, u.today())
 		if err != nil {
 			return err
 		}
@@ -37,13 +37,13 @@ func (u *unit) route(s *shelf, c *catalog.Copy, at string) error {
 	return nil
 }
 
-// eligible reports whether a hold is waiting and could be collected. One that is not keeps its place.
-func (u *unit) eligible(h *HoldRecord) bool {
-	return h.State == HoldWaiting && !h.SuspendedUntil.After(u.today()) && len(u.people[h.MemberID].Blocks(u.today())) == 0
+// eligible reports whether a hold is waiting and could be collected on a day. One that is not keeps its place.
+func (u *unit) eligible(h *HoldRecord, day calendar.Date) bool {
+	return h.State == HoldWaiting && !h.SuspendedUntil.After(day) && len(u.people[h.MemberID].Blocks(day)) == 0
 }
 
-func (u *unit) fills(c *catalog.Copy, h *HoldRecord) (bool, error) {
-	if !u.eligible(h) || c.ReferenceOnly || h.WantedCopyID != 0 && h.WantedCopyID != c.ID {
+func (u *unit) fills(c *catalog.Copy, h *HoldRecord, day calendar.Date) (bool, error) {
+	if !u.eligible(h, day) || c.ReferenceOnly || h.WantedCopyID != 0 && h.WantedCopyID != c.ID {
 		return false, nil
 	}
 	terms, err := u.holdTerms(c, h)
@@ -93,10 +93,10 @@ func (u *unit) endHold(s *shelf, h *HoldRecord, state HoldState, action EventTyp
 	return u.route(s, c, c.At)
 }
 
-// ageHolds ends pickup windows and suspensions that have run out.
-func (u *unit) ageHolds(s *shelf) error {
+// ageHolds ends pickup windows and suspensions that have run out by a time.
+func (u *unit) ageHolds(s *shelf, by time.Time) error {
 	for _, h := range s.holds {
-		if h.NextActionAt.IsZero() || h.NextActionAt.After(u.now()) {
+		if h.NextActionAt.IsZero() || h.NextActionAt.After(by) {
 			continue
 		}
 		var err error
@@ -121,10 +121,17 @@ type pull struct {
 
 // pulls gives each eligible hold, in turn, a copy from the shelf: if it can, one
 // that no other hold names, and one at its pickup branch.
-func (u *unit) pulls(s *shelf) (pulls []pull, err error) {
+func (u *unit) pulls(s *shelf) ([]pull, error) {
+	if len(s.holds) == 0 {
+		return nil, nil
+	}
+	return u.pullsOn(s, u.today())
+}
+
+func (u *unit) pullsOn(s *shelf, day calendar.Date) (pulls []pull, err error) {
 	free := slices.DeleteFunc(s.liveCopies(), func(c *catalog.Copy) bool { return c.Status != catalog.Available })
 	for _, h := range s.holds {
-		if len(free) == 0 || !u.eligible(h) {
+		if len(free) == 0 || !u.eligible(h, day) {
 			continue
 		}
 		cost := func(c *catalog.Copy) int {
@@ -133,7 +140,7 @@ func (u *unit) pulls(s *shelf) (pulls []pull, err error) {
 		}
 		slices.SortFunc(free, func(a, b *catalog.Copy) int { return cmp.Or(cost(a)-cost(b), cmp.Compare(a.ID, b.ID)) })
 		for i, c := range free {
-			fills, err := u.fills(c, h)
+			fills, err := u.fills(c, h, day)
 			if err != nil {
 				return nil, err
 			}

@@ -22,6 +22,18 @@ type shelf struct {
 
 // openShelves locks titles by id or by a copy's barcode, and brings their holds up to the present.
 func (u *unit) openShelves(titleIDs []int64, barcodes []string) error {
+	before := len(u.shelves)
+	err := u.loadShelves(titleIDs, barcodes)
+	for _, s := range u.shelves[before:] {
+		if err == nil && len(s.holds) > 0 {
+			err = u.ageHolds(s, u.now())
+		}
+	}
+	return err
+}
+
+// loadShelves locks titles, and leaves their holds as they are stored.
+func (u *unit) loadShelves(titleIDs []int64, barcodes []string) error {
 	titles, err := u.lockTitles(titleIDs, barcodes)
 	titles = slices.DeleteFunc(titles, func(t catalog.Title) bool { return u.shelf(t.ID) != nil })
 	if err != nil || len(titles) == 0 {
@@ -47,11 +59,7 @@ func (u *unit) openShelves(titleIDs []int64, barcodes []string) error {
 	for _, hold := range holds {
 		opened[hold.TitleID].addHold(&hold)
 	}
-	err = u.meet(pluck(holds, func(h HoldRecord) int64 { return h.MemberID }))
-	for i := 0; i < len(titles) && err == nil; i++ {
-		err = u.ageHolds(opened[titles[i].ID])
-	}
-	return err
+	return u.meet(pluck(holds, func(h HoldRecord) int64 { return h.MemberID }))
 }
 
 func (u *unit) lockTitles(ids []int64, barcodes []string) ([]catalog.Title, error) {
