@@ -81,7 +81,8 @@ func RunText(ctx context.Context, request TextRequest) (Report, error) {
 }
 
 func withTemporaryStore(ctx context.Context, location string, work func(circulation.Store) error) (err error) {
-	open, remove := postgres.Open, func() error { return nil }
+	var remove func() error
+	open := postgres.Open
 	if postgres.IsURL(location) {
 		location, remove, err = postgres.TemporarySchema(ctx, location)
 	} else {
