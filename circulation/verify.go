@@ -23,6 +23,8 @@ type Problem struct {
 type Verification struct {
 	OK       bool      `json:"ok"`
 	Problems []Problem `json:"problems"`
+	// Warnings are about what the data needs and this program lacks. They leave OK as it is.
+	Warnings []Problem `json:"warnings,omitempty"`
 }
 
 // Verify checks the whole database in one consistent view, while lending goes on. For an administrator.
@@ -61,6 +63,10 @@ func (u *unit) verifyMembers(v *Verification) error {
 	check, err := u.tx.Members().KeyCheck(u.ctx)
 	if err != nil || check == "" {
 		return err
+	}
+	if _, err := u.options.Secret(false); err != nil {
+		v.Warnings = append(v.Warnings, Problem{"secret", fault.From(err).Message + " " + fault.From(err).Next})
+		return nil
 	}
 	if _, _, err = u.secretKey(); errors.Is(err, fault.WrongSecret) {
 		v.add("secret", "%s %s", fault.From(err).Message, fault.From(err).Next)

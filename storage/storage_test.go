@@ -50,7 +50,7 @@ func stock(t *testing.T, location string) stocked {
 	t.Helper()
 	ctx, store := t.Context(), testdb.Open(t, location)
 	clock := storagetest.NewClock(time.Date(2027, time.January, 4, 12, 0, 0, 0, time.UTC))
-	l, err := circulation.New(ctx, store, circulation.Options{Clock: clock})
+	l, err := circulation.New(ctx, store, circulation.Options{Clock: clock, Secret: func(bool) ([]byte, error) { return []byte("key"), nil }})
 	check(t, err)
 	for _, card := range []string{"ann", "bob"} {
 		check(t, errorOf(l.AddMember(ctx, circulation.AddMemberRequest{Card: card, Details: members.Details{LastName: card}})))

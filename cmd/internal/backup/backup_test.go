@@ -105,8 +105,9 @@ func TestABackupRestoresIntoEitherDatabase(t *testing.T) {
 				t.Errorf("the next receipt is %+v", receipt)
 			}
 			get(to.Library.CheckIn(ctx, circulation.CheckInRequest{Barcode: "B0000001"}))
-			if result := get(to.Library.Verify(ctx)); !result.OK {
-				t.Error(result.Problems)
+			// The key for national ids was left behind, which is no fault of the data.
+			if result := get(to.Library.Verify(ctx)); !result.OK || len(result.Warnings) != 1 {
+				t.Errorf("%+v", result)
 			}
 			if header := get(backup.Check(ctx, bytes.NewReader(file))); header.KeyIsAtHand(to.App) || !header.KeyIsAtHand(from.App) {
 				t.Error("the key for national ids is misjudged")

@@ -18,12 +18,19 @@ type loader struct {
 	database
 	tables []table
 	loaded int
+	// counters are set last, because Postgres does not roll a sequence back.
+	counters []counter
 
 	table   table
 	section section
 	columns []column
 	values  []any
 	bytes   int
+}
+
+type counter struct {
+	table  table
+	lastID int64
 }
 
 func (l *loader) begin(next section) error {
@@ -124,7 +131,7 @@ func (l *loader) flush() error {
 func (l *loader) finish() error {
 	err := l.flush()
 	if err == nil && l.section.LastID > 0 {
-		err = l.setLastID(l.table, l.section.LastID)
+		l.counters = append(l.counters, counter{l.table, l.section.LastID})
 	}
 	if err == nil && l.postgres && l.table.name != "" {
 		// Without statistics, checking the next table's references could read all of this one for each row.

@@ -57,6 +57,11 @@ func (d database) restore(r *reader) error {
 	if l.loaded < len(tables) && maps.Equal(formats, r.Formats) {
 		return damaged(errors.New("a table is missing"))
 	}
+	for _, c := range l.counters {
+		if err := d.setLastID(c.table, c.lastID); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 

@@ -13,6 +13,9 @@ type verifyCommand struct {
 func (c *verifyCommand) Run(in *invocation) error {
 	return in.open(func(a *app.App) error {
 		result, err := a.Library.Verify(in.ctx)
+		for _, warning := range result.Warnings {
+			fmt.Fprintln(in.stderr, "warning:", warning.Message)
+		}
 		switch {
 		case err != nil:
 			return err
