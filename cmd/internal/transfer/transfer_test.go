@@ -53,8 +53,8 @@ func TestImportFromAPage(t *testing.T) {
 	apptest.Each(t, "public", func(t *testing.T, library apptest.Library) {
 		d := daemontest.Start(t, library)
 		v := webtest.As(t, d, role.Librarian)
-		page := upload(t, v, "members", "Nr,Who,Category,Expires,SSN\n7,<i>Ann</i> Lee,K,03/04/2030,900-00-0001\n7,Bo Lee,K,,\n").Want(200, "Say under Columns", "&lt;b&gt;list.csv")
-		page.Lacks("Import the whole file", "900-00", "--map", "<i>")
+		page := upload(t, v, "members", "Nr,Who,Category,Expires,SSN\n7,<i>Ann</i> Lee,K,03/04/2030,900-00-0001\n7,Bo Lee,K,,\n").Want(200, "Say under Columns", "&lt;b&gt;list.csv", "&lt;i&gt;Ann")
+		page.Lacks("Import the whole file", "900-00", "--map")
 		form := []string{"column0", "card", "column1", "name", "column2", "class", "column3", "expires", "column4", "national_id"}
 		v.Post(page.Path, append(form, "do", "import")...).Want(200, "Choose the order of dates", "Class “K”").Lacks("--date-order")
 		form = append(form, "date_order", "dmy", "code0", "child")
