@@ -27,6 +27,7 @@ func BenchmarkLibrary(b *testing.B) {
 		b.Run("Desk", l.desk)
 		b.Run("Search", l.search)
 		b.Run("Read", l.read)
+		b.Run("Simulate", l.simulate)
 		b.Run("Daemon", l.daemon)
 	})
 }
@@ -148,10 +149,12 @@ func (l *library) read(b *testing.B) {
 			must(l.Profile(ctx, circulation.MemberRequest{Card: card(1)}))
 			must(l.Loans(ctx, circulation.LoansRequest{Card: card(1), State: "all"}))
 		}},
-		{"Simulate", func() {
-			must(l.Simulate(ctx, circulation.SimulateRequest{Draft: circulation.Draft{Text: rules + "\nrules: [{set: {loan_period: 7 days}}]"}}))
-		}},
 	} {
 		b.Run(page.name, func(b *testing.B) { measure(b, page.read) })
 	}
+}
+
+func (l *library) simulate(b *testing.B) {
+	draft := circulation.Draft{Text: rules + "\nrules: [{set: {loan_period: 7 days}}]"}
+	measure(b, func() { must(l.Simulate(b.Context(), circulation.SimulateRequest{Draft: draft})) })
 }

@@ -81,8 +81,13 @@ func (t *tx) Loans(ctx context.Context, f circulation.LoanFilter) ([]circulation
 		return t.loansByMember(ctx, f)
 	}
 	q := t.matchingLoans(f)
-	whereSet(q, "l.id > ?", f.AfterID)
-	return scanAll(ctx, paged(ordered(q, f.Descending, append(loanOrder(f.Sort), "l.id")...), f.Offset, f.Limit), t.loanRecord)
+	// Adding 0 keeps the planner from walking every past loan, to save sorting the open ones.
+	id := "l.id"
+	if len(f.States) > 0 && !slices.Contains(f.States, circulation.LoanReturned) {
+		id += " + 0"
+	}
+	whereSet(q, id+" > ?", f.AfterID)
+	return scanAll(ctx, paged(ordered(q, f.Descending, append(loanOrder(f.Sort), id)...), f.Offset, f.Limit), t.loanRecord)
 }
 
 // loansByMember reads the loans without a member apart, so that an index serves each half.

@@ -30,7 +30,12 @@ func (t *tx) LoansPerDay(ctx context.Context, bounds []time.Time) (counts []int,
 }
 
 func (t *tx) MostLent(ctx context.Context, from, before time.Time, limit int) (counts []circulation.TitleCount, err error) {
-	q := t.newSelect().Table("carrel_loans").ColumnExpr("title_id, count(*) AS count").Group("title_id").OrderExpr("count(*) DESC, title_id")
+	// For a period, adding 0 keeps SQLite on the index of dates.
+	title := "title_id"
+	if !from.IsZero() || !before.IsZero() {
+		title += " + 0"
+	}
+	q := t.newSelect().Table("carrel_loans").ColumnExpr(title + " AS title_id, count(*) AS count").GroupExpr(title).OrderExpr("2 DESC, 1")
 	whereSet(q, "lent_at >= ?", unix(from))
 	whereSet(q, "lent_at < ?", unix(before))
 	err = paged(q, 0, limit).Scan(ctx, &counts)
