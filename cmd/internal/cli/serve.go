@@ -42,6 +42,7 @@ func (c *serveCommand) Run(in *invocation) error {
 			return err
 		}
 		fmt.Fprintf(in.stdout, "Carrel is listening on %s. Open %s\n", d.Addr(), a.BaseURL)
+		go debug.FreeOSMemory() // Parsing the templates leaves garbage that an idle daemon would keep.
 		return d.Run(audit.WithActor(in.ctx, audit.Actor{Name: "system", Role: role.Admin}))
 	}
 	if c.Demo {

@@ -19,7 +19,7 @@ type pace struct {
 }
 
 const (
-	shortBatch, longBatch = 40 * time.Millisecond, 200 * time.Millisecond
+	shortBatch, longBatch = 30 * time.Millisecond, 200 * time.Millisecond
 	// A SQLite writer in another process that has waited for shortBatch looks again within 20 ms.
 	sqliteGap     = 22 * time.Millisecond
 	smallestBatch = 40
