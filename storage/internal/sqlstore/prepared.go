@@ -21,7 +21,7 @@ type statement struct {
 }
 
 // deskStatements are those of a checkout or a return of one copy. Parsing them afresh, as bun does
-// every other statement, took a third of SQLite's time and most of Postgres's.
+// every other statement, takes about a third of SQLite's time.
 type deskStatements struct {
 	policyStamp, titleOfBarcode, copiesOfTitle, activeHolds  statement
 	memberByID, memberByCard, loansOfMember, loanOfCopy      statement

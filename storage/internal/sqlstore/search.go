@@ -2,6 +2,7 @@ package sqlstore
 
 import (
 	"context"
+	"strings"
 
 	"github.com/uptrace/bun"
 
@@ -43,7 +44,10 @@ func (t catalogTx) BrowseIndex(ctx context.Context, offset, limit int) (ids []in
 func (t catalogTx) MatchIndex(ctx context.Context, m catalog.Match) ([]catalog.IndexEntry, error) {
 	q := t.newSelect().Limit(int64(m.Limit))
 	for _, term := range m.Terms {
-		q.Where("s.body LIKE ?", termPattern(term))
+		// A title that begins with a word contains it. Saying both makes Postgres expect few rows, and read them all.
+		if term.After != "" || !strings.Contains(m.Prefix, term.Text) {
+			q.Where("s.body LIKE ?", termPattern(term))
+		}
 	}
 	if m.Prefix != "" {
 		q.Where("sort_key >= ? AND sort_key < ? AND title_id > ?", m.Prefix, pastPrefix(m.Prefix), m.AfterID)
