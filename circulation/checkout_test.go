@@ -53,7 +53,7 @@ func TestAPreviewShowsEachCheckAndChangesNothing(t *testing.T) {
 		d.charge("ann", "3")
 		preview := must(d.PreviewCheckOut(d.ctx, request))
 		d.want("checks", outcomes(preview.Checks), "[passed passed failed not_run not_run]")
-		d.want("the way out", preview.Checks[2].Faults[0].Next, "Pay at least 2.00.")
+		d.want("the way out", preview.Checks[2].Faults[0].Next, "Pay at least 2.00 USD.")
 	})
 }
 

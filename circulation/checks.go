@@ -127,7 +127,8 @@ func counted(n int, noun string) string {
 
 // position is what a member has out and owes: all that the rules on money and limits look at.
 type position struct {
-	owes money.Amount
+	owes     money.Amount
+	currency money.Currency
 	// itemTypes has one entry for each open loan.
 	itemTypes []string
 	overdue   int
@@ -136,6 +137,7 @@ type position struct {
 }
 
 func (u *unit) position(a *account, at time.Time) (p position, err error) {
+	p.currency = u.policy.Currency()
 	for _, r := range a.inState(LoanOpen) {
 		p.itemTypes = append(p.itemTypes, r.ItemType)
 		if r.overdueAt(at) {
@@ -159,8 +161,8 @@ func (p position) owesTooMuch(t policy.Terms) *fault.Error {
 	if !t.MaxOwed.Set || p.owes.Cmp(t.MaxOwed.Value) <= 0 {
 		return nil
 	}
-	return overridable(fault.New(fault.OwesTooMuch, "%s is owed, which is more than the %s allowed.", p.owes, t.MaxOwed.Value).
-		Then("Pay at least %s.", p.owes.Sub(t.MaxOwed.Value)))
+	return overridable(fault.New(fault.OwesTooMuch, "%s %s is owed, which is more than the %s %s allowed.", p.owes, p.currency, p.currency.Round(t.MaxOwed.Value), p.currency).
+		Then("Pay at least %s %s.", p.owes.Sub(t.MaxOwed.Value), p.currency))
 }
 
 func (p position) hasOverdue(t policy.Terms) *fault.Error {

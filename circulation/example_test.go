@@ -171,7 +171,7 @@ func ExampleLibrary_Profile() {
 	for _, block := range must(library.Profile(context.Background(), circulation.MemberRequest{Card: "ann"})).Blocks {
 		fmt.Println(block.Message, block.Next)
 	}
-	// Output: 16.25 is owed, which is more than the 10.00 allowed. Pay at least 6.25.
+	// Output: 16.25 USD is owed, which is more than the 10.00 USD allowed. Pay at least 6.25 USD.
 }
 
 func ExampleLibrary_CatchUp() {
