@@ -33,7 +33,8 @@ type ImportedLoan struct {
 }
 
 // ImportLoans records loans as RecordLoan does. It passes over one that the library
-// has already, even if that has been renewed or returned since. For a librarian.
+// has already, even if that has been renewed or returned since. An overdue loan is brought up to
+// the present as by CatchUp, so it may arrive lost. For a librarian.
 func (l *Library) ImportLoans(ctx context.Context, request ImportLoansRequest) (ImportResult, error) {
 	return importRows(ctx, l, request, len(request.Loans), request.DryRun, func(u *unit, request ImportLoansRequest, result *ImportResult) error {
 		err := u.lockImportedLoans(request.Loans)
@@ -72,10 +73,17 @@ func (u *unit) importLoan(loan ImportedLoan, outcome *ImportedRow) error {
 	}
 	chosen := cmp.Or(find(copies, func(c *catalog.Copy) bool { return c.Status == catalog.Available }), copies[0])
 	outcome.Outcome = RowAdded
-	_, err = u.recordLoan(RecordLoanRequest{
+	recorded, err := u.recordLoan(RecordLoanRequest{
 		Card: loan.Card, Barcode: chosen.Barcode, Branch: loan.Branch, LentAt: loan.LentAt, DueOn: loan.DueOn, DueAt: loan.DueAt, Renewals: loan.Renewals,
 	})
-	return err
+	if err != nil || !recorded.Overdue {
+		return err
+	}
+	out, err := u.openLending(chosen.Barcode)
+	if err != nil {
+		return err
+	}
+	return u.advanceOverdue(out, u.now())
 }
 
 // copiesMeant returns one or more copies of one title.
