@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/carrel-ils/carrel/policy"
+	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/role"
 )
 
@@ -74,14 +76,15 @@ type PullListRequest struct {
 	Cursor string `json:"cursor,omitempty"`
 }
 
-// Pull is a waiting hold whose Item is the copy to fetch. Checking that copy in sets it aside.
+// Pull is a hold whose Item is the copy to fetch. Checking that copy in sets it aside for a waiting hold.
+// A ready hold is one that reserved the copy where it stands, under shelf_hold: reserve.
 type Pull struct {
 	Hold
 	// ShelfBranch is where the copy stands.
 	ShelfBranch string `json:"shelf_branch"`
 }
 
-// PullList lists the shelved copies that holds are waiting for, in shelf order. For a clerk.
+// PullList lists the shelved copies that holds are waiting for or have reserved, in shelf order. For a clerk.
 func (l *Library) PullList(ctx context.Context, request PullListRequest) (List[Pull], error) {
 	return read(ctx, l, role.Clerk, request, func(u *unit, request PullListRequest) (list List[Pull], err error) {
 		p, err := pageAt(request.Cursor, request.Limit)
@@ -93,9 +96,13 @@ func (l *Library) PullList(ctx context.Context, request PullListRequest) (List[P
 			return list, err
 		}
 		var all []Pull
-		err = u.eachQueue(func(s *shelf) error {
+		err = u.eachShelfWith([]HoldState{HoldWaiting, HoldReady}, func(s *shelf) error {
 			pulls, err := u.pulls(s)
-			for _, found := range pulls {
+			if err != nil {
+				return err
+			}
+			reserved, err := u.reservedOnShelf(s)
+			for _, found := range append(pulls, reserved...) {
 				hold := u.describeShelfHold(s, found.hold)
 				hold.Item, hold.PickupBranch = item(s.title, *found.copy), found.hold.pickup(found.copy)
 				if branch == "" || found.copy.At == branch {
@@ -111,10 +118,43 @@ func (l *Library) PullList(ctx context.Context, request PullListRequest) (List[P
 	})
 }
 
+// reservedOnShelf returns the ready holds whose copy has not been in hand since it was set aside.
+func (u *unit) reservedOnShelf(s *shelf) (reserved []pull, err error) {
+	for _, h := range s.holds {
+		if h.State != HoldReady {
+			continue
+		}
+		c := s.copy(h.CopyID)
+		terms, err := u.holdTerms(c, h)
+		if err != nil {
+			return nil, err
+		}
+		if terms.ShelfHold != policy.Reserve {
+			continue
+		}
+		since, _, err := u.tx.Audit(u.ctx, AuditFilter{TitleID: c.TitleID, CopyID: c.ID, From: c.StatusSince, Limit: MaxLimit})
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(since, showsCopyInHand) {
+			reserved = append(reserved, pull{h, c})
+		}
+	}
+	return reserved, nil
+}
+
+func showsCopyInHand(e audit.Entry) bool {
+	return slices.Contains([]EventType{CheckedIn, CopyArrived, CopyFound}, EventType(e.Action))
+}
+
 // eachQueue visits, in a view, each title that has a hold waiting.
 func (u *unit) eachQueue(visit func(*shelf) error) error {
-	waiting, err := u.tx.Holds(u.ctx, HoldFilter{States: []HoldState{HoldWaiting}})
-	for ids := range slices.Chunk(pluck(waiting, func(h HoldRecord) int64 { return h.TitleID }), MaxLimit) {
+	return u.eachShelfWith([]HoldState{HoldWaiting}, visit)
+}
+
+func (u *unit) eachShelfWith(states []HoldState, visit func(*shelf) error) error {
+	holds, err := u.tx.Holds(u.ctx, HoldFilter{States: states})
+	for ids := range slices.Chunk(pluck(holds, func(h HoldRecord) int64 { return h.TitleID }), MaxLimit) {
 		u.shelves = nil
 		if err := u.openShelves(ids, nil); err != nil {
 			return err

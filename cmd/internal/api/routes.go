@@ -56,6 +56,7 @@ func lendingRoutes(l *circulation.Library) []Route {
 		Op(g, "ClaimReturned", "POST /copies/{barcode}/claim", role.Clerk, "Record that the borrower says the copy is back", l.ClaimReturned),
 		Op(g, "AcceptClaim", "POST /copies/{barcode}/accept-claim", role.Librarian, "Close a claimed loan as returned", l.AcceptClaim),
 		Op(g, "PlaceHold", "POST /holds", role.Member, "Place a hold on a title or a copy", l.PlaceHold).Creates(),
+		Op(g, "PreviewHold", "POST /holds/preview", role.Member, "Run a hold's checks, changing nothing", l.PreviewHold),
 		Op(g, "Holds", "GET /holds", role.Member, "List holds", l.Holds),
 		Op(g, "MemberHolds", "GET /members/{card}/holds", role.Member, "A member's holds", l.Holds),
 		Op(g, "CancelHold", "POST /holds/{hold_id}/cancel", role.Member, "Cancel or decline a hold", l.CancelHold),
