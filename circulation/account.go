@@ -1,6 +1,7 @@
 package circulation
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,6 +13,9 @@ import (
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
 )
+
+// ErrCardReplaced is the cause of a [fault.MemberNotFound] for a card that a replacement or a merge has retired.
+var ErrCardReplaced = errors.New("the card was replaced")
 
 // account is a member with their unreturned loans, locked when the unit writes.
 type account struct {
@@ -63,7 +67,7 @@ func (u *unit) anyMember(card string) (members.Member, error) {
 		return m, err
 	}
 	if len(retired) > 0 {
-		return m, fault.New(fault.MemberNotFound, "The card %s has been replaced.", card).Then("Use the member's new card, or find them by name.").On("card")
+		return m, fault.New(fault.MemberNotFound, "The card %s has been replaced.", card).Then("Use the member's new card, or find them by name.").On("card").Because(ErrCardReplaced)
 	}
 	return m, fault.New(fault.MemberNotFound, "No member has the card %s.", card).Then("Check the number, or find the member by name.").On("card")
 }
