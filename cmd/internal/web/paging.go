@@ -34,6 +34,20 @@ func All[Item any](page func(cursor string) (circulation.List[Item], error)) (al
 	}
 }
 
+// mostOnOnePage bounds the memory that a list takes as a page. A longer one prints in parts, and a download has no limit.
+const mostOnOnePage = 10000
+
+// Printable returns the page of a list that the address asks for or, under "whole", all of it. The template "print" offers both.
+func Printable[Item any](v *Visit, page func(cursor string) (circulation.List[Item], error)) (circulation.List[Item], error) {
+	list, err := page(v.Field("cursor"))
+	for err == nil && v.Checked("whole") && list.NextCursor != "" && len(list.Items) < mostOnOnePage {
+		before := list.Items
+		list, err = page(list.NextCursor)
+		list.Items = append(before, list.Items...)
+	}
+	return list, err
+}
+
 // Pager links to the pages before and after this one, given the list's NextCursor. The page's own is the Field "cursor".
 func (p Page) Pager(nextCursor string) (template.HTML, error) {
 	var links struct{ First, Previous, Next string }

@@ -63,7 +63,8 @@ func TestWeedingWithdrawsOnlyIdleCopies(t *testing.T) {
 	webtest.Shelve(t, d, "Emma", "E1")
 	v := webtest.As(t, d, role.Librarian)
 	v.Get("/weeding?idle_years=6").Want(200, "No copy has been idle")
-	v.Get("/weeding").Want(200, "203 copies").Lacks("Emma")
+	v.Get("/weeding").Want(200, "203 copies; 200 are shown here", "Show all, to print").Lacks("Emma", "B0000203")
+	v.Get("/weeding?whole=yes").Want(200, "B0000001", "B0000203", "data-print").Lacks("Next page", "shown here")
 	file := v.Get("/weeding?format=csv").Want(200, "Arrived,Last lent,Status", "B0000203,Almanac")
 	if n := strings.Count(file.Body, "2021-06-01,,available"); n != 203 {
 		t.Errorf("the download has %d idle copies, want 203", n)

@@ -12,22 +12,25 @@ import (
 	"github.com/carrel-ils/carrel/policy/fault"
 )
 
-func idleCopies(v *web.Visit, cursor string) (circulation.List[circulation.CopyListing], error) {
+// idleCopies returns the call that gives each page of the list.
+func idleCopies(v *web.Visit) func(cursor string) (circulation.List[circulation.CopyListing], error) {
 	v.Fill("idle_years", "5")
 	request := circulation.CopiesRequest{
 		IdleYears: v.Int("idle_years"), Branch: v.Field("branch"), Location: v.Field("location"),
-		Sort: catalog.ByCallNumber, Limit: circulation.MaxLimit, Cursor: cursor,
+		Sort: catalog.ByCallNumber, Limit: circulation.MaxLimit,
 	}
-	if request.IdleYears < 1 {
-		return circulation.List[circulation.CopyListing]{}, fault.Invalid("idle_years", "That is not a number of years.").Then("Use 1 or more.")
+	return func(cursor string) (circulation.List[circulation.CopyListing], error) {
+		if request.IdleYears < 1 {
+			return circulation.List[circulation.CopyListing]{}, fault.Invalid("idle_years", "That is not a number of years.").Then("Use 1 or more.")
+		}
+		request.Cursor = cursor
+		return v.Library.Copies(v.Context(), request)
 	}
-	return v.Library.Copies(v.Context(), request)
 }
 
 func downloadWeeding(v *web.Visit) error {
 	headings := []string{"Barcode", "Title", "Author", "Branch", "Location", "Rack", "Call number", "Arrived", "Last lent", "Status"}
-	page := func(cursor string) (circulation.List[circulation.CopyListing], error) { return idleCopies(v, cursor) }
-	return web.SendCSV(v, "weeding", headings, page, func(c circulation.CopyListing) []string {
+	return web.SendCSV(v, "weeding", headings, idleCopies(v), func(c circulation.CopyListing) []string {
 		lastLent := ""
 		if !c.LastLentAt.IsZero() {
 			lastLent = calendar.DateOf(c.LastLentAt).String()
@@ -40,7 +43,7 @@ func showWeeding(v *web.Visit) error {
 	if v.WantsCSV() {
 		return downloadWeeding(v)
 	}
-	idle, err := idleCopies(v, v.Field("cursor"))
+	idle, err := web.Printable(v, idleCopies(v))
 	if errors.Is(err, fault.InvalidInput) {
 		v.Refuse(err)
 	} else if err != nil {
@@ -53,7 +56,7 @@ func showWeeding(v *web.Visit) error {
 func weed(v *web.Visit) error {
 	barcodes := v.Fields("copy")
 	if v.Checked("every") {
-		idle, err := web.All(func(cursor string) (circulation.List[circulation.CopyListing], error) { return idleCopies(v, cursor) })
+		idle, err := web.All(idleCopies(v))
 		if err != nil {
 			return err
 		}

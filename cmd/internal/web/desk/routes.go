@@ -31,7 +31,7 @@ func Add(site *web.Site) {
 		web.Post("/loans/{id}/accept", role.Librarian, onLoan(acceptClaim)).Or(showLoan),
 
 		web.Get("/holds", role.Clerk, listHolds),
-		web.Get("/holds/pull", role.Clerk, showPullList),
+		web.Get("/holds/pull", role.Clerk, showPullList).Slow(),
 		web.Get("/holds/new", role.Clerk, showNewHold),
 		web.Post("/holds/new", role.Clerk, placeHold).Or(showNewHold),
 		web.Get("/holds/{id}", role.Member, showHold),

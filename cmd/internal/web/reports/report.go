@@ -78,9 +78,6 @@ func rowsOf[Item any](list circulation.List[Item], row func(Item) []cell) circul
 	return rows
 }
 
-// mostOnOnePage bounds the whole of a report as a page. A download has no limit.
-const mostOnOnePage = 10000
-
 type reportPage struct {
 	report
 	circulation.List[[]cell]
@@ -92,14 +89,10 @@ func (r report) serve(v *web.Visit) error {
 	if v.WantsCSV() {
 		return r.download(v, at)
 	}
-	at.cursor = v.Field("cursor")
-	rows, err := r.page(v, at)
-	for err == nil && v.Checked("whole") && rows.NextCursor != "" && len(rows.Items) < mostOnOnePage {
-		before := rows.Items
-		at.cursor = rows.NextCursor
-		rows, err = r.page(v, at)
-		rows.Items = append(before, rows.Items...)
-	}
+	rows, err := web.Printable(v, func(cursor string) (circulation.List[[]cell], error) {
+		at.cursor = cursor
+		return r.page(v, at)
+	})
 	if err = cmp.Or(v.Mistakes(), err); err != nil {
 		v.Refuse(err)
 		rows = circulation.List[[]cell]{}
