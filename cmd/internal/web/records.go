@@ -26,6 +26,9 @@ func (v *Visit) PickMember(field string) (members.Member, error) {
 		return members.Member{}, fault.Invalid(field, "No member was chosen.").Then("Scan a card, or type a name.")
 	}
 	m, err := v.Library.Member(v.ctx, circulation.MemberRequest{Card: typed})
+	if errors.Is(err, circulation.ErrCardReplaced) {
+		return m, fault.From(err).On(field)
+	}
 	if !errors.Is(err, fault.MemberNotFound) {
 		return m, err
 	}

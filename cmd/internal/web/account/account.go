@@ -89,12 +89,7 @@ func whyNotRenew(v *web.Visit, loan circulation.Loan) (*fault.Error, error) {
 	if errors.Is(err, fault.NotOnLoan) {
 		return fault.From(err), nil
 	}
-	for _, check := range preview.Checks {
-		if check.Outcome == circulation.Failed {
-			return check.Faults[0], err
-		}
-	}
-	return nil, err
+	return web.FirstRefusal(preview), err
 }
 
 // CanRenewOverdue reports whether renewing is a way out for any overdue loan.

@@ -2,15 +2,12 @@ package collection
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/web"
-	"github.com/carrel-ils/carrel/policy"
 	"github.com/carrel-ils/carrel/policy/fault"
-	"github.com/carrel-ils/carrel/policy/role"
 )
 
 const (
@@ -48,47 +45,4 @@ func search(v *web.Visit) error {
 		return err
 	}
 	return v.Render(pages, "search", page)
-}
-
-type titlePage struct {
-	circulation.Listing
-	// Profile is the visitor's, and OwnHold their hold on this title.
-	Profile circulation.Profile
-	OwnHold *circulation.Hold
-	// Holds reports whether a hold is worth offering.
-	Holds bool
-}
-
-func titleInPath(v *web.Visit) (circulation.Listing, error) {
-	return v.Library.Title(v.Context(), circulation.TitleRequest{TitleID: v.ID("id")})
-}
-
-func titlePath(id int64) string { return fmt.Sprint("/titles/", id) }
-
-func showTitle(v *web.Visit) (err error) {
-	var page titlePage
-	if page.Listing, err = titleInPath(v); err != nil {
-		return err
-	}
-	terms, err := v.Policy.Resolve(policy.Case{Class: v.Policy.Classes()[0]}, nil)
-	if page.Holds = terms.HoldWhen != policy.Never; v.Is(role.Member) {
-		page.Profile, err = v.Library.Profile(v.Context(), circulation.MemberRequest{MemberID: v.Member.ID})
-		page.Holds = page.Profile.CanHold
-	}
-	if err != nil {
-		return err
-	}
-	if i := slices.IndexFunc(page.Profile.Holds, func(h circulation.Hold) bool { return h.TitleID == page.ID }); i >= 0 {
-		page.OwnHold = &page.Profile.Holds[i]
-	}
-	v.Fill("pickup_branch", v.Member.Branch)
-	return v.Render(pages, "title", page)
-}
-
-func placeOwnHold(v *web.Visit) error {
-	hold, err := v.Library.PlaceHold(v.Context(), circulation.PlaceHoldRequest{Card: v.Member.Card, TitleID: v.ID("id"), PickupBranch: v.Field("pickup_branch")})
-	if err != nil {
-		return err
-	}
-	return v.Done(titlePath(hold.TitleID), "Your hold is placed.")
 }

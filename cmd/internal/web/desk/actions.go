@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/carrel-ils/carrel/cmd/internal/slips"
 	"github.com/carrel-ils/carrel/cmd/internal/web"
 	"github.com/carrel-ils/carrel/policy/fault"
+	"github.com/carrel-ils/carrel/policy/role"
 )
 
 func (d *desk) lend() error {
@@ -63,7 +65,19 @@ func (d *desk) explainRefusal(request circulation.CheckOutRequest, refusal error
 		o.Kind, o.Tone, o.Loan, o.Checks = "again", web.Warn, *loan, nil
 		return nil
 	}
+	if (outcome{Faults: fault.From(refusal).All()}).Has(fault.CopyOnLoan, fault.CopyHeldForOther, fault.NoCopyAvailable) {
+		d.considerHold()
+	}
 	return refusal
+}
+
+// considerHold offers a librarian a hold that they can override, too.
+func (d *desk) considerHold() {
+	v, o := d.v, &d.Outcome
+	refusal, err := v.WhyNotHold(circulation.PlaceHoldRequest{Card: d.Member.Card, TitleID: cmp.Or(o.TitleID, o.Copy.TitleID), PickupBranch: d.branch})
+	if o.OfferHold = err == nil && (refusal == nil || refusal.Overridable && v.Is(role.Librarian)); !o.OfferHold {
+		o.NoHold = refusal
+	}
 }
 
 func (d *desk) checkIn() error { return d.checkInUnder(d.v.Context()) }

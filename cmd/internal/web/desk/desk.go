@@ -48,6 +48,9 @@ type outcome struct {
 	Member   members.Member
 	Copy     circulation.CopyListing
 	Matches  matches
+	// OfferHold is set when a hold is the way out of a refusal. NoHold says why not, when it would have been.
+	OfferHold bool
+	NoHold    *fault.Error
 	// Action and TitleID are those of a refused request, so that it can be made again.
 	Action  string
 	TitleID int64

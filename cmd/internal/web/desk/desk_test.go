@@ -93,7 +93,7 @@ func TestEachRefusalOffersItsWayOut(t *testing.T) {
 	c.scan("1", "", "do", "hold", "title", "1").Want(200, "Hold placed: Emma", "No. 1 in line")
 
 	webtest.Must(t, l.Charge, circulation.ChargeRequest{Card: "B", Amount: money.MustParse("12")})
-	c.scan("2", "D1").Want(200, "Pay at least 2.00", "Take a payment")
+	c.scan("2", "D1").Want(200, "Pay at least 2.00 USD", "Take a payment")
 	c.scan("2", "D1", "do", "lend", "override", "yes", "reason", "pleaded").Want(403)
 	librarian := counter{c.Running, webtest.As(t, c.Running, role.Librarian)}
 	librarian.scan("2", "D1").Want(200, "Reason to go ahead anyway")
@@ -157,4 +157,11 @@ func TestHoldsArePulledAndPassedOn(t *testing.T) {
 	c.Get("/holds/pull?format=csv").Want(200, "Barcode,Member,Card,Since", "E1,Rita Allen,R,2027-01-04")
 	c.scan("", "E1").Want(200, "Hold shelf: for Rita Allen")
 	c.Post("/holds/1/cancel", "decline", "yes", "reason", "torn").Want(200, "is declined", "it is now for Ben Cole").Lacks("to fetch")
+}
+
+func TestAReplacedCardIsNamedAndEndsTheLastMembersTurn(t *testing.T) {
+	c := openOnSQLite(t, role.Clerk)
+	webtest.Must(t, c.App.Library.ReplaceCard, circulation.ReplaceCardRequest{Card: "B", NewCard: "B2"})
+	c.scan("1", "B").Want(200, "The card B has been replaced", `data-sound="bad"`, "Scan a card to lend").Lacks("Not recognised", "Lending to")
+	c.Post("/desk/lend", "card", "B", "title", "1").Want(404, "The card B has been replaced", `id="f-card-remarks"><p class="mistake"`)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/carrel-ils/carrel/cmd/internal/slips"
 	"github.com/carrel-ils/carrel/cmd/internal/web"
 	"github.com/carrel-ils/carrel/policy/calendar"
+	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/role"
 )
 
@@ -36,7 +37,7 @@ func showPullList(v *web.Visit) error {
 			return []string{p.Title, strings.Join(p.Authors, "; "), p.ShelfBranch, p.Location, p.Rack, p.CallNumber, p.Barcode, p.MemberName, p.Card, calendar.DateOf(p.PlacedAt).String()}
 		})
 	}
-	found, err := page(v.Field("cursor"))
+	found, err := web.Printable(v, page)
 	if err != nil {
 		return err
 	}
@@ -68,14 +69,18 @@ func showNewHold(v *web.Visit) error {
 	if err != nil {
 		return err
 	}
-	var copies []web.Option
-	for _, c := range title.Copies {
-		copies = append(copies, web.Option{Value: c.Barcode, Label: c.Barcode + ", " + web.Words(c.Status)})
-	}
-	return v.Render(pages, "new_hold", struct {
+	page := struct {
 		circulation.Listing
 		Options []web.Option
-	}{title, copies})
+		Refusal *fault.Error
+	}{Listing: title}
+	if page.Options, err = v.HoldChoices(title); err != nil {
+		return err
+	}
+	if page.Refusal, err = v.WhyNotHold(circulation.PlaceHoldRequest{TitleID: title.ID}); err != nil {
+		return err
+	}
+	return v.Render(pages, "new_hold", page)
 }
 
 func placeHold(v *web.Visit) error {

@@ -27,9 +27,9 @@ func (d *desk) recognise() error {
 	if o.Code == "" {
 		return d.finish()
 	}
-	m, err := v.Library.Member(v.Context(), circulation.MemberRequest{Card: o.Code})
-	if err != nil && !errors.Is(err, fault.MemberNotFound) {
-		return err
+	m, noMember := v.Library.Member(v.Context(), circulation.MemberRequest{Card: o.Code})
+	if noMember != nil && !errors.Is(noMember, fault.MemberNotFound) {
+		return noMember
 	}
 	listed, err := v.Library.Copy(v.Context(), circulation.CopyRequest{Barcode: o.Code})
 	if err != nil && !errors.Is(err, fault.CopyNotFound) {
@@ -43,6 +43,11 @@ func (d *desk) recognise() error {
 		return d.takeCopy()
 	case m.ID != 0:
 		return d.openCard()
+	case errors.Is(noMember, circulation.ErrCardReplaced):
+		// The books that follow a card are not the open member's.
+		d.closeMember()
+		o.Kind, o.Tone, o.Faults = "replaced", web.Bad, fault.From(noMember).All()
+		return nil
 	}
 	if _, err := catalog.ParseISBN(o.Code); err == nil {
 		return d.takeISBN()
