@@ -12,6 +12,7 @@ import (
 	"github.com/carrel-ils/carrel/cmd/internal/logins"
 	"github.com/carrel-ils/carrel/cmd/internal/web"
 	"github.com/carrel-ils/carrel/cmd/internal/web/admin"
+	"github.com/carrel-ils/carrel/cmd/internal/web/rules"
 	"github.com/carrel-ils/carrel/policy"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
@@ -109,7 +110,7 @@ func chosenPolicy(v *web.Visit) (chosen *policy.Policy, err error) {
 	if doc.YAML() == chosen.Document().YAML() {
 		return chosen, nil
 	}
-	if chosen, err = doc.Policy(); err != nil {
+	if chosen, err = rules.Rewrite(chosen, doc); err != nil {
 		return nil, fault.Invalid("timezone", "%s", fault.From(err).Message).Then("%s", fault.From(err).Next)
 	}
 	return chosen, nil

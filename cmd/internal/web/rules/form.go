@@ -115,7 +115,7 @@ func reviewForm(v *web.Visit) error {
 	if doc.YAML() == current.Document().YAML() {
 		return v.Done("/admin/policy", "Nothing was changed.")
 	}
-	draft, err := doc.Policy()
+	draft, err := Rewrite(current, doc)
 	if err != nil {
 		return err
 	}
