@@ -34,6 +34,13 @@ func TestTheSampleIsLivedInWhateverTheDay(t *testing.T) {
 		if back := webtest.Must(t, a.Library.CheckIn, circulation.CheckInRequest{Barcode: sample.Wanted}); back.Hold == nil {
 			t.Errorf("nobody wants %s", sample.Wanted)
 		}
+		photos := map[string]bool{}
+		for _, who := range sample.Logins {
+			photos[string(webtest.Must(t, a.Library.Photo, circulation.MemberRequest{Card: who.Member.Card}).Data)] = true
+		}
+		if len(photos) != len(sample.Logins) {
+			t.Errorf("%d members have %d different photos", len(sample.Logins), len(photos))
+		}
 		for i, want := range []role.Role{role.Admin, role.Librarian, role.Clerk, role.Member} {
 			if _, err := logins.New(a).Check(t.Context(), sample.Logins[i].Name, sample.Password, netip.Addr{}); err != nil || sample.Logins[i].Member.Role != want {
 				t.Errorf("the %s cannot log in: %v", want, err)

@@ -65,10 +65,10 @@ var (
 
 func (s *story) enrol() {
 	add := func(first, last, class string, granted role.Role) members.Member {
-		return do(s, s.library.AddMember, circulation.AddMemberRequest{Role: granted, Details: members.Details{
+		return s.photograph(do(s, s.library.AddMember, circulation.AddMemberRequest{Role: granted, Details: members.Details{
 			FirstName: first, LastName: last, Class: class, Email: text.Fold(first) + "." + text.Fold(last) + "@example.org",
 			Address: fmt.Sprint(2+s.chance.IntN(90), " Example Street"), Joined: calendar.DateOf(s.now).AddDays(-s.chance.IntN(2000)),
-		}})
+		}}))
 	}
 	s.Logins = []Login{
 		{Member: add("Ada", "Admin", "adult", role.Admin)}, {Member: add("Lena", "Books", "adult", role.Librarian)},
