@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/carrel-ils/carrel/cmd/internal/app"
+	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/cmd/internal/terminals"
 )
 
@@ -42,7 +43,7 @@ type createTerminalCommand struct {
 
 func (c *createTerminalCommand) Run(in *invocation) error {
 	return in.create(func(a *app.App) error {
-		request := terminals.CreateRequest{Name: c.Flags.Name, Password: terminals.NewPassword(), Settings: c.Flags.over(terminals.Settings{})}
+		request := terminals.CreateRequest{Name: c.Flags.Name, Password: secrets.New(), Settings: c.Flags.over(terminals.Settings{})}
 		if _, err := terminals.Create(in.ctx, a, request); err != nil {
 			return err
 		}

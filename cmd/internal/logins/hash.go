@@ -3,10 +3,8 @@ package logins
 import (
 	"context"
 	"crypto/rand"
-	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/base64"
-	"encoding/hex"
 	"fmt"
 	"runtime"
 	"strings"
@@ -66,9 +64,4 @@ func matches(ctx context.Context, stored, password string) (bool, error) {
 	salt, _ := base64.RawStdEncoding.DecodeString(encodedSalt)
 	derived, err := derive(ctx, password, string(salt), memory, times)
 	return err == nil && subtle.ConstantTimeCompare([]byte(derived), []byte(stored)) == 1, err
-}
-
-func digest(secret string) string {
-	sum := sha256.Sum256([]byte(secret))
-	return hex.EncodeToString(sum[:])
 }

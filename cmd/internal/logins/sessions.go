@@ -3,7 +3,6 @@ package logins
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"database/sql"
 	"errors"
 	"time"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/role"
 	"github.com/carrel-ils/carrel/storage"
@@ -50,7 +50,7 @@ func (l *Logins) Start(ctx context.Context, proof Proof) (secret string, err err
 	if m, err := l.current(ctx, circulation.MemberRequest{MemberID: proof.MemberID}); m.ID == 0 {
 		return "", cmp.Or(err, error(wrong()))
 	}
-	secret, now := rand.Text(), l.app.Library.Now().Unix()
+	secret, now := secrets.New(), l.app.Library.Now().Unix()
 	return secret, l.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
 		if proof.hash != "" {
 			// The update locks the row, so a password that is being replaced starts no session.
@@ -63,7 +63,7 @@ func (l *Logins) Start(ctx context.Context, proof Proof) (secret string, err err
 			}
 		}
 		_, err := tx.NewInsert().Model(&session{
-			Hash: digest(secret), MemberID: proof.MemberID, MemberOnly: proof.MemberOnly, MustChange: proof.MustChange, StartedAt: now, SeenAt: now,
+			Hash: secrets.Hash(secret), MemberID: proof.MemberID, MemberOnly: proof.MemberOnly, MustChange: proof.MustChange, StartedAt: now, SeenAt: now,
 		}).Exec(ctx)
 		return err
 	})
@@ -72,7 +72,7 @@ func (l *Logins) Start(ctx context.Context, proof Proof) (secret string, err err
 // Resume returns the session that a secret stands for, or the zero value if it has ended.
 func (l *Logins) Resume(ctx context.Context, secret string) (Session, error) {
 	var s session
-	switch err := l.app.DB.NewSelect().Model(&s).Where("hash = ?", digest(secret)).Scan(ctx); {
+	switch err := l.app.DB.NewSelect().Model(&s).Where("hash = ?", secrets.Hash(secret)).Scan(ctx); {
 	case errors.Is(err, sql.ErrNoRows):
 		return Session{}, nil
 	case err != nil:
@@ -103,7 +103,7 @@ func (l *Logins) KeepAlive(ctx context.Context, s Session) (err error) {
 
 // End ends one session.
 func (l *Logins) End(ctx context.Context, secret string) error {
-	_, err := l.app.DB.Exec(ctx, "DELETE FROM daemon_sessions WHERE hash = ?", digest(secret))
+	_, err := l.app.DB.Exec(ctx, "DELETE FROM daemon_sessions WHERE hash = ?", secrets.Hash(secret))
 	return err
 }
 

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/text"
 	"github.com/carrel-ils/carrel/storage"
@@ -23,11 +24,11 @@ const (
 
 // A key is made from what was typed, never from the member found, so the throttle cannot reveal who exists.
 // It is cut short because people type passwords into the wrong box.
-func nameKey(name string) string { return digest(text.Fold(name))[:10] }
+func nameKey(name string) string { return secrets.Hash(text.Fold(name))[:10] }
 
 func addressKey(from netip.Addr) string {
 	network, _ := from.Prefix(min(from.BitLen(), 64))
-	return digest(network.String())[:10]
+	return secrets.Hash(network.String())[:10]
 }
 
 // Attempt runs any check of a name under the throttle. try returns the zero Proof for a wrong answer.

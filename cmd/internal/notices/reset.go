@@ -3,9 +3,6 @@ package notices
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"slices"
@@ -15,6 +12,7 @@ import (
 
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/role"
@@ -57,7 +55,7 @@ func (s *Service) resetLink(ctx context.Context, n row, m members.Member) (strin
 	if n.QueuedAt < s.ago(resetLifetime) {
 		return "", needless("It could not be sent within an hour of being asked for.")
 	}
-	token := fmt.Sprint(m.ID, "-", rand.Text())
+	token := fmt.Sprint(m.ID, "-", secrets.New())
 	return s.app.BaseURL + ResetPath + "?token=" + token, s.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
 		_, err := tx.NewRaw("INSERT INTO daemon_password_resets (hash, member_id, expires_at) VALUES (?, ?, ?)", resetHash(token, m), m.ID, s.from(resetLifetime)).Exec(ctx)
 		return err
@@ -66,8 +64,7 @@ func (s *Service) resetLink(ctx context.Context, n row, m members.Member) (strin
 
 // resetHash covers the address, so a link dies when the member's address is changed.
 func resetHash(token string, m members.Member) string {
-	sum := sha256.Sum256([]byte(token + " " + m.Email))
-	return hex.EncodeToString(sum[:])
+	return secrets.Hash(token + " " + m.Email)
 }
 
 func linkExpired() error {

@@ -2,7 +2,6 @@ package sip2
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -12,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/cmd/internal/terminals"
 	"github.com/carrel-ils/carrel/cmd/internal/testenv"
 )
@@ -197,7 +197,7 @@ func TestRealClients(t *testing.T) {
 	s, machines := one(t, Options{}), map[string]*machine{}
 	// The recorded password is too short to be given to a terminal.
 	s.addTerminal("u", terminals.Settings{})
-	must(s.DB.Exec(t.Context(), "UPDATE daemon_terminals SET hash = ? WHERE name = 'u'", fmt.Sprintf("%x", sha256.Sum256([]byte("p")))))
+	must(s.DB.Exec(t.Context(), "UPDATE daemon_terminals SET hash = ? WHERE name = 'u'", secrets.Hash("p")))
 	replyTo := map[string]string{"93": "941", "99": "98Y", "23": "24", "63": "64", "11": "12", "17": "18", "29": "30", "65": "66", "09": "101", "15": "16", "37": "38", "01": "24", "25": "26", "19": "200", "35": "36Y", "97": "36Y"}
 	for line := range bytes.Lines(recorded) {
 		var sent struct {

@@ -2,26 +2,15 @@ package terminals
 
 import (
 	"context"
-	"crypto/rand"
-	"crypto/sha256"
 	"crypto/subtle"
-	"encoding/hex"
 	"errors"
 
 	"github.com/carrel-ils/carrel/cmd/internal/app"
+	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/role"
 )
-
-// NewPassword returns a password with 130 random bits, which any machine can send.
-func NewPassword() string { return rand.Text() }
-
-// A password is long and random, so a fast hash is enough.
-func hash(password string) string {
-	sum := sha256.Sum256([]byte(password))
-	return hex.EncodeToString(sum[:])
-}
 
 // LogIn returns the terminal, or the same [fault.Unauthenticated] for a wrong name as for a wrong password.
 func LogIn(ctx context.Context, a *app.App, name, password string) (Terminal, error) {
@@ -29,7 +18,7 @@ func LogIn(ctx context.Context, a *app.App, name, password string) (Terminal, er
 	if err != nil && !errors.Is(err, NotFound) {
 		return Terminal{}, err
 	}
-	if subtle.ConstantTimeCompare([]byte(hash(password)), []byte(found.Hash)) != 1 {
+	if subtle.ConstantTimeCompare([]byte(secrets.Hash(password)), []byte(found.Hash)) != 1 {
 		return Terminal{}, fault.New(fault.Unauthenticated, "The terminal's name or password is wrong.").Then("Use those from carrel terminal create.")
 	}
 	// Some services log in for every request, and each must not cost a write.

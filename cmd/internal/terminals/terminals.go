@@ -13,6 +13,7 @@ import (
 
 	"github.com/carrel-ils/carrel/cmd/internal/app"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/storage"
 )
@@ -55,7 +56,7 @@ func (r row) terminal() Terminal {
 type CreateRequest struct {
 	// Name is what the machine logs in with.
 	Name string `json:"name"`
-	// Password must be long and random, as from [NewPassword].
+	// Password must be long and random, as from [secrets.New].
 	Password string `json:"password"`
 	Settings
 }
@@ -68,7 +69,7 @@ var (
 
 // Create adds a terminal.
 func Create(ctx context.Context, a *app.App, request CreateRequest) (Terminal, error) {
-	added := row{Name: strings.TrimSpace(request.Name), Hash: hash(request.Password), Settings: request.Settings, CreatedAt: a.Library.Now().Unix()}
+	added := row{Name: strings.TrimSpace(request.Name), Hash: secrets.Hash(request.Password), Settings: request.Settings, CreatedAt: a.Library.Now().Unix()}
 	switch {
 	case !validName.MatchString(added.Name):
 		return Terminal{}, fault.Invalid("name", "%q cannot be a terminal's name.", request.Name).Then("Use up to 64 plain letters, digits and hyphens, such as kiosk-1.")

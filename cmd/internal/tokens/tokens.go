@@ -4,10 +4,7 @@ package tokens
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
-	"crypto/sha256"
 	"database/sql"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"strings"
@@ -18,6 +15,7 @@ import (
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/app"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/role"
@@ -48,16 +46,10 @@ type row struct {
 	MemberID, RevokedAt int64 `bun:",nullzero"`
 }
 
-// A secret has 130 random bits, so a fast hash is enough.
-func hash(secret string) string {
-	sum := sha256.Sum256([]byte(secret))
-	return hex.EncodeToString(sum[:])
-}
-
 // Create makes a token and returns its secret, which cannot be read again. card may be empty.
 func Create(ctx context.Context, a *app.App, name string, granted role.Role, card string) (secret string, err error) {
-	secret = "carrel_" + rand.Text()
-	token := row{Name: name, Hash: hash(secret), CreatedAt: a.Library.Now().Unix()}
+	secret = "carrel_" + secrets.New()
+	token := row{Name: name, Hash: secrets.Hash(secret), CreatedAt: a.Library.Now().Unix()}
 	token.Role, err = role.Parse(string(granted))
 	if err := cmp.Or(err, fault.Join(text.Line("name", &token.Name, 100))); err != nil {
 		return "", err
@@ -98,7 +90,7 @@ func Revoke(ctx context.Context, a *app.App, id int64) error {
 func Authenticate(ctx context.Context, a *app.App, secret string) (audit.Actor, error) {
 	refusal := fault.New(fault.Unauthenticated, "The token is not valid, or has been revoked.").Then("Make one with carrel token create.")
 	var token row
-	switch err := a.DB.NewSelect().Model(&token).Where("hash = ? AND revoked_at IS NULL", hash(secret)).Scan(ctx); {
+	switch err := a.DB.NewSelect().Model(&token).Where("hash = ? AND revoked_at IS NULL", secrets.Hash(secret)).Scan(ctx); {
 	case errors.Is(err, sql.ErrNoRows):
 		return audit.Actor{}, refusal
 	case err != nil:

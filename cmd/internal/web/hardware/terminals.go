@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/carrel-ils/carrel/catalog"
+	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/cmd/internal/terminals"
 	"github.com/carrel-ils/carrel/cmd/internal/web"
 	"github.com/carrel-ils/carrel/policy/fault"
@@ -66,7 +67,7 @@ func settingsOf(v *web.Visit) terminals.Settings {
 
 // create answers with the password itself, since a redirect would have to keep it somewhere.
 func (p terminalPages) create(v *web.Visit) error {
-	password := terminals.NewPassword()
+	password := secrets.New()
 	made, err := terminals.Create(v.Context(), v.Site.App, terminals.CreateRequest{Name: v.Field("name"), Password: password, Settings: settingsOf(v)})
 	if err != nil {
 		return err
