@@ -110,6 +110,12 @@ func TestBadInputGetsACodeAndChangesNothing(t *testing.T) {
 	})
 }
 
+func TestTheAdviceAboutADroppedClassCanBeFollowed(t *testing.T) {
+	d := newDesk(t, apptest.Open(t, testdb.SQLite(t), "public"))
+	d.want("POST /policy/versions", `{"preset": "university"}`, 409, "class_in_use", `"field":"moves"`, `add to moves one from \"adult\" to a class such as \"student\"`)
+	d.want("POST /policy/versions", `{"preset": "university", "moves": [{"from": "adult", "to": "student"}]}`, 201)
+}
+
 func TestARepeatedWriteGetsTheFirstAnswer(t *testing.T) {
 	apptest.Each(t, "public", func(t *testing.T, library apptest.Library) {
 		d := newDesk(t, library)

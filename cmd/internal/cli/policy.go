@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -54,6 +55,20 @@ func (f draftFlags) draft() (draft circulation.Draft, parsed *policy.Policy, err
 	return draft, parsed, err
 }
 
+// withMoveFlag words the SDK's advice about a dropped class for the command line.
+func withMoveFlag(err error) error {
+	if !errors.Is(err, fault.ClassInUse) {
+		return err
+	}
+	all := fault.From(err).All()
+	for _, one := range all {
+		if one.Code == fault.ClassInUse {
+			one.Next = "Keep the class, or move its members to one that the policy has, with --move OLD=NEW."
+		}
+	}
+	return fault.Join(all...)
+}
+
 func (f draftFlags) warn(in *invocation, warnings []policy.Warning) {
 	for _, warning := range warnings {
 		place := f.Policy
@@ -80,7 +95,7 @@ func (c *applyPolicyCommand) Run(in *invocation) error {
 			c.Draft.warn(in, applied.Warnings)
 			fmt.Fprintf(in.stdout, "Version %d of the policy is in force.\n", applied.Number)
 		}
-		return err
+		return withMoveFlag(err)
 	})
 }
 
@@ -110,7 +125,7 @@ func (c *checkPolicyCommand) Run(in *invocation) error {
 
 func (f draftFlags) warnOf(in *invocation, review circulation.PolicyReview) {
 	for _, obstacle := range review.Obstacles {
-		review.Warnings = append(review.Warnings, policy.Warning{Message: "This library would refuse it. " + obstacle.Error()})
+		review.Warnings = append(review.Warnings, policy.Warning{Message: "This library would refuse it. " + withMoveFlag(obstacle).Error()})
 	}
 	f.warn(in, review.Warnings)
 }
