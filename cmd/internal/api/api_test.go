@@ -141,6 +141,30 @@ func TestARepeatedWriteGetsTheFirstAnswer(t *testing.T) {
 	})
 }
 
+func TestOneKeyServesOneRequestOnAnyRoute(t *testing.T) {
+	apptest.Each(t, "public", func(t *testing.T, library apptest.Library) {
+		d := newDesk(t, library)
+		const ofSDK, ofDaemon, charge = "POST /charges", "POST /post-fines", `{"card": "bob", "amount": "1"}`
+		d.want("PUT /members/ann/role", `{"role": "admin"}`, 200)
+		for _, token := range []string{d.admin, d.Token(t, role.Admin, "ann")} {
+			want := func(key, pattern, body string, status int) {
+				t.Helper()
+				if got, answer := d.Call(t, token, pattern, body, "Idempotency-Key", key); got != status || status == 422 && !strings.Contains(answer, "idempotency_key_reused") {
+					t.Errorf("%s under %q: got %d %s, want %d", pattern, key, got, answer, status)
+				}
+			}
+			want("first", ofSDK, charge, 201)
+			want("first", ofDaemon, "", 422)
+			want("first", ofSDK, charge, 201)
+			want("second", ofDaemon, "", 200)
+			want("second", ofSDK, charge, 422)
+			want("refused", "DELETE /tokens/99", "", 404)
+			want("refused", ofSDK, charge, 201)
+		}
+		d.want("GET /ledger", "", 200, `"total":4`)
+	})
+}
+
 func TestAMembersExportHasTheDaemonsRecordsWithoutTheirSecrets(t *testing.T) {
 	apptest.Each(t, "public", func(t *testing.T, library apptest.Library) {
 		d := newDesk(t, library)

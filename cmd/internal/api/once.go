@@ -3,71 +3,78 @@ package api
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"database/sql"
-	"errors"
 	"fmt"
-	"net/http"
 	"time"
 
+	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/text"
 )
 
 const (
-	keyHeader   = "Idempotency-Key"
-	longestKey  = 255
-	keyLifetime = 48 * time.Hour
+	keyHeader  = "Idempotency-Key"
+	longestKey = 255
 	// A claim that is still unanswered after this long was left by a daemon that stopped.
 	claimLifetime = 10 * time.Minute
 )
 
-// once wraps a write that is not one SDK transaction, so that it keeps the same promise about keys.
-func (a *API) once(r *http.Request, request string, answer func() ([]byte, error)) func() ([]byte, error) {
-	ctx, key := r.Context(), r.Header.Get(keyHeader)
-	caller, fingerprint := audit.ActorFrom(ctx).Name, fmt.Sprintf("%x", sha256.Sum256([]byte(request)))
-	return func() ([]byte, error) {
+// answerer does a request's work, and returns its answer as JSON.
+type answerer func(context.Context) ([]byte, error)
+
+// once wraps a write that is not one SDK transaction, so that it keeps the same promise about keys. Its keys
+// are stored with the SDK's, under the same callers, so one key cannot serve a route of each kind.
+func (a *API) once(key, request string, answer answerer) answerer {
+	return func(ctx context.Context) ([]byte, error) {
 		if len(key) > longestKey || text.Check("key", key) != nil {
 			return nil, fault.Invalid("idempotency_key", "The idempotency key is too long, or is not text.").Then("Use up to %d bytes, such as a UUID.", longestKey)
 		}
-		earlier, err := a.claim(ctx, caller, key, fingerprint)
-		if err != nil || earlier != "" {
+		record := circulation.KeyRecord{Caller: caller(audit.ActorFrom(ctx)), Key: key, Fingerprint: secrets.Hash(request)}
+		if earlier, err := a.claim(ctx, record); err != nil || earlier != "" {
 			return []byte(earlier), err
 		}
-		body, err := answer()
-		outcome := "UPDATE daemon_replies SET reply = ?2 WHERE caller = ?0 AND name = ?1"
-		if err != nil {
-			outcome = "DELETE FROM daemon_replies WHERE caller = ?0 AND name = ?1"
-		}
-		_, saveErr := a.app.DB.Exec(context.WithoutCancel(ctx), outcome, caller, key, string(body))
-		return body, cmp.Or(err, saveErr)
+		body, err := answer(circulation.WithKey(ctx, ""))
+		record.Reply = string(body)
+		return body, cmp.Or(err, a.app.DB.Update(context.WithoutCancel(ctx), func(ctx context.Context, tx daemondb.Tx) error {
+			if err != nil {
+				return release(ctx, tx, record, a.app.Library.Now())
+			}
+			return tx.Store.Update(ctx, func(ctx context.Context, keys circulation.Tx) error { return keys.SaveReply(ctx, record) })
+		}))
 	}
 }
 
+func caller(actor audit.Actor) string {
+	if actor.MemberID != 0 {
+		return fmt.Sprint("member:", actor.MemberID)
+	}
+	return "name:" + actor.Name
+}
+
 // claim returns the first answer, waiting for it if need be, or "" if the key is now this request's.
-func (a *API) claim(ctx context.Context, caller, key, fingerprint string) (reply string, err error) {
+func (a *API) claim(ctx context.Context, record circulation.KeyRecord) (reply string, err error) {
 	for {
-		claimed, stored, now := false, "", a.app.Library.Now()
+		var earlier circulation.KeyRecord
+		var claimed bool
+		record.At = a.app.Library.Now()
 		err := a.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
-			if _, err := tx.NewRaw("DELETE FROM daemon_replies WHERE claimed_at < CASE reply WHEN '' THEN ? ELSE ? END",
-				now.Add(-claimLifetime).Unix(), now.Add(-keyLifetime).Unix()).Exec(ctx); err != nil {
+			if err := release(ctx, tx, record, record.At.Add(-claimLifetime)); err != nil {
 				return err
 			}
-			err := tx.NewRaw("SELECT fingerprint, reply FROM daemon_replies WHERE caller = ? AND name = ?", caller, key).Scan(ctx, &stored, &reply)
-			if claimed = errors.Is(err, sql.ErrNoRows); claimed {
-				_, err = tx.NewRaw("INSERT INTO daemon_replies (caller, name, fingerprint, claimed_at, reply) VALUES (?, ?, ?, ?, '')", caller, key, fingerprint, now.Unix()).Exec(ctx)
-			}
-			return err
+			return tx.Store.Update(ctx, func(ctx context.Context, keys circulation.Tx) (err error) {
+				earlier, claimed, err = keys.ClaimKey(ctx, record)
+				return err
+			})
 		})
 		switch {
 		case err != nil || claimed:
 			return "", err
-		case stored != fingerprint:
+		case earlier.Fingerprint != record.Fingerprint:
 			return "", fault.New(fault.KeyReused, "This idempotency key was used for a different request.").Then("Use a new key for each new request.")
-		case reply != "":
-			return reply, nil
+		case earlier.Reply != "":
+			return earlier.Reply, nil
 		}
 		select {
 		case <-time.After(100 * time.Millisecond):
@@ -75,4 +82,12 @@ func (a *API) claim(ctx context.Context, caller, key, fingerprint string) (reply
 			return "", ctx.Err()
 		}
 	}
+}
+
+// release frees this request's claim, if it is unanswered and was made by a given time.
+// The store has no method for this, because the SDK's own claims roll back with their work.
+func release(ctx context.Context, tx daemondb.Tx, record circulation.KeyRecord, madeBy time.Time) error {
+	_, err := tx.NewRaw("DELETE FROM carrel_keys WHERE caller = ? AND name = ? AND fingerprint = ? AND reply = '' AND claimed_at <= ?",
+		record.Caller, record.Key, record.Fingerprint, madeBy.Unix()).Exec(ctx)
+	return err
 }

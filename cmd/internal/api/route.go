@@ -25,7 +25,7 @@ type Route struct {
 	status int
 	// request and result are nil for a raw route.
 	request, result reflect.Type
-	// ownKeys is set where the API, not the SDK, keeps the idempotency keys.
+	// ownKeys is set where the API, not the SDK, claims the idempotency key.
 	ownKeys bool
 	serve   func(*API, Route, http.ResponseWriter, *http.Request) error
 }
@@ -39,21 +39,21 @@ func Op[Request, Result any](group, name, pattern string, least role.Role, summa
 		if err := bind(w, r, route, &request); err != nil {
 			return err
 		}
-		answer := func() ([]byte, error) {
-			result, err := call(r.Context(), request)
+		answer := func(ctx context.Context) ([]byte, error) {
+			result, err := call(ctx, request)
 			if err != nil {
 				return nil, err
 			}
 			return json.Marshal(result)
 		}
-		if route.ownKeys && r.Header.Get(keyHeader) != "" {
+		if key := r.Header.Get(keyHeader); route.ownKeys && key != "" {
 			asked, err := json.Marshal(request)
 			if err != nil {
 				return err
 			}
-			answer = a.once(r, route.Name+string(asked), answer)
+			answer = a.once(key, route.Name+string(asked), answer)
 		}
-		body, err := answer()
+		body, err := answer(r.Context())
 		if err == nil {
 			writeJSON(w, route.status, "application/json", body)
 		}

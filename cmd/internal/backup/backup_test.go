@@ -174,8 +174,8 @@ func TestARefusedRestoreChangesNothing(t *testing.T) {
 			"flipped early": flipped(40), "flipped": flipped(len(file) / 2), "flipped checksum": flipped(len(file) - 6),
 			"no end":         edited(file, `{"end".*\n`, ""),
 			"a row gone":     edited(file, `\["receipt",.*\n`, ""),
-			"a table gone":   edited(file, `{"table":"daemon_replies".*\n`, ""),
-			"another table":  edited(file, `daemon_replies`, `daemon_replies\"; --`),
+			"a table gone":   edited(file, `{"table":"daemon_terminals".*\n`, ""),
+			"another table":  edited(file, `daemon_terminals`, `daemon_terminals\"; --`),
 			"a repeated key": edited(file, `\["receipt",`, `["card",`),
 			"a lost parent":  edited(file, `\[1,"image/png"|\[1,"image/jpeg"`, `[99,"image/png"`),
 		} {

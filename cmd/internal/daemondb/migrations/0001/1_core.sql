@@ -15,13 +15,3 @@ CREATE TABLE daemon_tokens (
     created_at BIGINT NOT NULL,
     revoked_at BIGINT
 );
-
--- The idempotency keys of API writes that are not one call of the SDK.
-CREATE TABLE daemon_replies (
-    caller TEXT NOT NULL,
-    name TEXT NOT NULL,
-    fingerprint TEXT NOT NULL,
-    claimed_at BIGINT NOT NULL,
-    reply TEXT NOT NULL,
-    PRIMARY KEY (caller, name)
-);
