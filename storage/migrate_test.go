@@ -69,3 +69,17 @@ func TestADatabaseFromALaterReleaseIsRefused(t *testing.T) {
 		wantCode(t, errorOf(open(t.Context(), location)), fault.NewerDatabase)
 	})
 }
+
+func TestAFileMadeAtAFormatOpensAsALibrary(t *testing.T) {
+	location := testdb.SQLite(t)
+	if _, err := sqlite.OpenAt(t.Context(), location, 0); !errors.Is(err, fault.InvalidInput) {
+		t.Errorf("format 0: %v", err)
+	}
+	store, err := sqlite.OpenAt(t.Context(), location, 1)
+	check(t, err)
+	var format int
+	check(t, errors.Join(store.DB().QueryRow("SELECT max(version_id) FROM carrel_migrations").Scan(&format), store.Close()))
+	if n := stock(t, location).count(t, "carrel_policies"); format != 1 || n != 1 {
+		t.Errorf("format %d, and then %d policies", format, n)
+	}
+}

@@ -28,6 +28,15 @@ const connections = 16
 
 // Open opens the database file at path, first making it, readable by its owner alone, if there is none.
 func Open(ctx context.Context, path string) (*storage.Store, error) {
+	return OpenAt(ctx, path, sqlstore.Latest)
+}
+
+// OpenAt is Open for loading rows that an earlier release saved: it migrates only as far as a format, counted from 1.
+// Use the store for its DB, InTx and Migrate, not for a library. The next Open brings the rows up to date.
+func OpenAt(ctx context.Context, path string, format int) (*storage.Store, error) {
+	if format < 1 {
+		return nil, fault.Invalid("format", "There is no format %d.", format).Then("Give one from 1.")
+	}
 	absolute, err := create(path)
 	if err != nil {
 		return nil, err
@@ -43,7 +52,7 @@ func Open(ctx context.Context, path string) (*storage.Store, error) {
 	if err := useLog(ctx, db); err != nil {
 		return nil, errors.Join(storage.Fault(err), db.Close())
 	}
-	store, err := sqlstore.New(ctx, db, sqlitedialect.New(), true)
+	store, err := sqlstore.NewAt(ctx, db, sqlitedialect.New(), true, format)
 	return (*storage.Store)(store), err
 }
 

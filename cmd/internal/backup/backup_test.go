@@ -10,10 +10,13 @@ import (
 	"image"
 	"image/png"
 	"io"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	gocmp "github.com/google/go-cmp/cmp"
 
@@ -131,30 +134,43 @@ func TestNoTableIsLeftOut(t *testing.T) {
 				t.Errorf("%s must be either in a backup, or rebuilt by a restore", table)
 			}
 		}
-		// Restore relies on this. A migration that renames, drops or rewrites needs a step there before the number is raised.
-		if !strings.Contains(file, `"formats":{"carrel":1,"daemon":1}`) {
-			t.Error("a format has changed: check that backups of the earlier ones still restore")
-		}
 	})
 }
 
-func TestABackupRestoresIntoALaterFormat(t *testing.T) {
-	file := write(t, busyLibrary(t, testdb.SQLite(t)))
-	apptest.Each(t, "public", func(t *testing.T, l apptest.Library) {
-		for _, statement := range []string{
-			"ALTER TABLE daemon_tokens ADD COLUMN colour TEXT NOT NULL DEFAULT 'red'", "CREATE TABLE daemon_later (id BIGINT PRIMARY KEY)",
-			"INSERT INTO daemon_migrations (version_id, is_applied) VALUES (2, true)",
-		} {
-			get(l.DB.Exec(t.Context(), statement))
+// laterRelease renames, rewrites, moves and drops, none of which can be had by loading rows under their old names.
+const laterRelease = `
+ALTER TABLE daemon_tokens RENAME COLUMN name TO label;
+UPDATE daemon_tokens SET label = upper(label);
+CREATE TABLE daemon_surnames (id BIGINT PRIMARY KEY, surname TEXT NOT NULL);
+INSERT INTO daemon_surnames SELECT id, last_name FROM carrel_members WHERE id = 2;
+DROP TABLE daemon_backup_state;`
+
+func TestABackupRestoresAcrossALaterMigration(t *testing.T) {
+	file, series := write(t, busyLibrary(t, testdb.SQLite(t))), t.TempDir()
+	get(0, os.CopyFS(series, os.DirFS("../daemondb/migrations")))
+	next := filepath.Join(series, fmt.Sprintf("%04d", len(get(os.ReadDir(series)))+1))
+	get(0, os.CopyFS(next, fstest.MapFS{"later.sql": {Data: []byte(laterRelease)}}))
+	apptest.Each(t, "college", func(t *testing.T, l apptest.Library) {
+		get(0, l.DB.Migrate(t.Context(), os.DirFS(series)))
+		if err := restore(t, l, edited(file, `{"table":"daemon_terminals".*\n`, "")); !errors.Is(err, fault.InvalidFile) {
+			t.Errorf("with a table gone: %v", err)
 		}
-		if err := restore(t, l, file); err != nil {
-			t.Fatal(err)
+		get(0, restore(t, l, file))
+		var label, surname string
+		get(0, l.DB.NewRaw("SELECT label, surname FROM daemon_tokens, daemon_surnames").Scan(t.Context(), &label, &surname))
+		if label != "KIOSK" || surname != "Lee" {
+			t.Errorf("got %q and %q", label, surname)
 		}
-		later := write(t, l)
-		if !strings.Contains(unpacked(later), `,"red"]`) {
-			t.Error("the new column lacks its default")
+		if m := get(l.Library.AddMember(t.Context(), circulation.AddMemberRequest{Details: members.Details{LastName: "New"}})); m.ID != 4 {
+			t.Errorf("the next member has id %d", m.ID)
 		}
-		if err := restore(t, apptest.Open(t, testdb.SQLite(t), "public"), later); !errors.Is(err, fault.NewerDatabase) {
+		if result := get(l.Library.Verify(t.Context())); !result.OK {
+			t.Errorf("%+v", result)
+		}
+		if left := get(os.ReadDir(l.DataDir)); len(left) > 0 {
+			t.Errorf("%v is left behind", left)
+		}
+		if err := restore(t, apptest.Open(t, testdb.SQLite(t), "public"), write(t, l)); !errors.Is(err, fault.NewerDatabase) {
 			t.Errorf("back into the earlier format: %v", err)
 		}
 	})
@@ -173,6 +189,7 @@ func TestARefusedRestoreChangesNothing(t *testing.T) {
 			"empty": nil, "not a backup": []byte("title\nEmma\n"), "cut in half": file[:len(file)/2], "cut by a byte": file[:len(file)-1], "twice": slices.Concat(file, file),
 			"flipped early": flipped(40), "flipped": flipped(len(file) / 2), "flipped checksum": flipped(len(file) - 6),
 			"no end":         edited(file, `{"end".*\n`, ""),
+			"no formats":     edited(file, `"formats":{.*?}`, `"formats":{}`),
 			"a row gone":     edited(file, `\["receipt",.*\n`, ""),
 			"a table gone":   edited(file, `{"table":"daemon_terminals".*\n`, ""),
 			"another table":  edited(file, `daemon_terminals`, `daemon_terminals\"; --`),

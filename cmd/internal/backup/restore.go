@@ -11,38 +11,63 @@ import (
 
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/app"
+	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/storage"
 )
 
-// Restore fills an empty library from a backup, in one transaction. A backup from an earlier release is loaded by
-// the names of its tables and columns: those that were added since keep their first rows and their defaults.
-func Restore(ctx context.Context, a *app.App, file io.ReaderAt, size int64) (header Header, err error) {
-	err = a.DB.Store.InTx(ctx, func(ctx context.Context, tx *sql.Tx) error {
-		r, err := newReader(bufio.NewReaderSize(io.NewSectionReader(file, 0, size), 64<<10))
+// Restore fills an empty library from a backup, in one transaction. One from an earlier release is first brought up to date.
+func Restore(ctx context.Context, a *app.App, file io.ReaderAt, size int64) (Header, error) {
+	whole := io.NewSectionReader(file, 0, size)
+	r, err := readFromStart(whole)
+	if err != nil {
+		return Header{}, err
+	}
+	current, err := formatsOf(ctx, a.DB)
+	if err != nil {
+		return Header{}, err
+	}
+	for prefix, version := range r.Formats {
+		if version > current[prefix] {
+			return Header{}, tooNew()
+		}
+	}
+	if maps.Equal(r.Formats, current) {
+		return r.Header, load(ctx, a.DB, whole)
+	}
+	return r.Header, loadEarlier(ctx, a, whole, r.Header, current)
+}
+
+func readFromStart(file *io.SectionReader) (*reader, error) {
+	return newReader(bufio.NewReaderSize(io.NewSectionReader(file, 0, file.Size()), 64<<10))
+}
+
+func formatsOf(ctx context.Context, db *daemondb.DB) (map[string]int, error) {
+	tx, err := db.Store.DB().BeginTx(ctx, &sql.TxOptions{ReadOnly: true})
+	if err != nil {
+		return nil, storage.Fault(err)
+	}
+	defer tx.Rollback() //nolint:errcheck // Nothing was written.
+	formats, err := database{tx, ctx, db.Postgres}.formats()
+	return formats, storage.Fault(err)
+}
+
+// load takes a backup whose formats are those of the database.
+func load(ctx context.Context, db *daemondb.DB, file *io.SectionReader) error {
+	return storage.Fault(db.Store.InTx(ctx, func(ctx context.Context, tx *sql.Tx) error {
+		r, err := readFromStart(file)
 		if err != nil {
 			return err
 		}
-		header = r.Header
-		return database{tx, ctx, a.DB.Postgres}.restore(r)
-	})
-	return header, storage.Fault(err)
+		return database{tx, ctx, db.Postgres}.restore(r)
+	}))
 }
 
 func (d database) restore(r *reader) error {
 	tables, err := d.tables()
 	if err != nil {
 		return err
-	}
-	formats, err := d.formats()
-	if err != nil {
-		return err
-	}
-	for prefix, version := range r.Formats {
-		if version > formats[prefix] {
-			return tooNew()
-		}
 	}
 	if err := d.claimEmpty(tables); err != nil {
 		return err
@@ -54,7 +79,7 @@ func (d database) restore(r *reader) error {
 	if err := l.finish(); err != nil {
 		return err
 	}
-	if l.loaded < len(tables) && maps.Equal(formats, r.Formats) {
+	if l.loaded < len(tables) {
 		return damaged(errors.New("a table is missing"))
 	}
 	for _, c := range l.counters {

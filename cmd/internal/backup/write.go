@@ -8,23 +8,29 @@ import (
 	"database/sql"
 	"encoding/json"
 	"io"
+	"time"
 
 	"github.com/carrel-ils/carrel/cmd/internal/app"
+	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
 	"github.com/carrel-ils/carrel/storage"
 )
 
 // Write copies the library as it is at one instant. It holds up no other work.
 func Write(ctx context.Context, a *app.App, file io.Writer) (Header, error) {
+	return write(ctx, a.DB, a.Library.Now(), file)
+}
+
+func write(ctx context.Context, db *daemondb.DB, now time.Time, file io.Writer) (Header, error) {
 	options := &sql.TxOptions{ReadOnly: true}
-	if a.DB.Postgres {
+	if db.Postgres {
 		options.Isolation = sql.LevelRepeatableRead
 	}
-	tx, err := a.DB.Store.DB().BeginTx(ctx, options)
+	tx, err := db.Store.DB().BeginTx(ctx, options)
 	if err != nil {
 		return Header{}, storage.Fault(err)
 	}
 	defer tx.Rollback() //nolint:errcheck // Nothing was written.
-	d, header := database{tx, ctx, a.DB.Postgres}, Header{Version: fileVersion, MadeAt: a.Library.Now().UTC()}
+	d, header := database{tx, ctx, db.Postgres}, Header{Version: fileVersion, MadeAt: now.UTC()}
 	if err = d.describe(&header); err == nil {
 		err = d.write(file, header)
 	}

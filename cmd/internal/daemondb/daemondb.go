@@ -29,6 +29,8 @@ type DB struct {
 	Queries
 	Store    *storage.Store
 	Postgres bool
+
+	migrations fs.FS
 }
 
 // Open opens a file or a postgres:// URL, and brings both sets of tables up to date.
@@ -45,19 +47,53 @@ func Open(ctx context.Context, location string) (db *DB, err error) {
 	if err != nil {
 		return nil, err
 	}
+	files, err := fs.Sub(migrations, "migrations")
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return db.start(ctx, files)
+}
+
+// start closes the database if it fails.
+func (db *DB) start(ctx context.Context, files fs.FS) (*DB, error) {
 	if db.conn = db.Store.DB(); db.Postgres {
 		db.bun = bun.NewDB(db.Store.DB(), pgdialect.New())
 	} else {
 		db.bun = bun.NewDB(db.Store.DB(), sqlitedialect.New())
 	}
-	files, err := fs.Sub(migrations, "migrations")
-	if err == nil {
-		err = db.Store.Migrate(ctx, "daemon", files)
-	}
-	if err != nil {
+	if err := db.Migrate(ctx, files); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	return db, nil
+}
+
+// Migrate applies the daemon's series. Open has done so; a test may give a longer one, to stand for a later release.
+func (db *DB) Migrate(ctx context.Context, files fs.FS) error {
+	db.migrations = files
+	return db.Store.Migrate(ctx, "daemon", files)
+}
+
+// OpenScratch opens a SQLite file, and migrates it no further than the given formats of the SDK's tables and the daemon's.
+func (db *DB) OpenScratch(ctx context.Context, path string, sdkFormat, daemonFormat int) (*DB, error) {
+	store, err := sqlite.OpenAt(ctx, path, sdkFormat)
+	if err != nil {
+		return nil, err
+	}
+	return (&DB{Store: store}).start(ctx, firstVersions{db.migrations, daemonFormat})
+}
+
+// firstVersions hides the later folders of a series.
+type firstVersions struct {
+	fs.FS
+	count int
+}
+
+func (f firstVersions) ReadDir(name string) ([]fs.DirEntry, error) {
+	entries, err := fs.ReadDir(f.FS, name)
+	if name == "." {
+		entries = entries[:min(f.count, len(entries))]
+	}
+	return entries, err
 }
 
 // Close closes the database.

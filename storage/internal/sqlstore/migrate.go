@@ -31,6 +31,10 @@ var (
 
 // Migrate applies the versions of a series that the database lacks, each in one transaction.
 func (s *Store) Migrate(ctx context.Context, series string, files fs.FS) error {
+	return s.migrateTo(ctx, series, files, Latest)
+}
+
+func (s *Store) migrateTo(ctx context.Context, series string, files fs.FS, last int) error {
 	if !seriesName.MatchString(series) {
 		return fault.Invalid("series", "%q cannot name a series of migrations.", series).Then("Use small letters, digits and underscores.")
 	}
@@ -39,6 +43,7 @@ func (s *Store) Migrate(ctx context.Context, series string, files fs.FS) error {
 	if err != nil {
 		return err
 	}
+	steps = steps[:min(last, len(steps))]
 	latest := steps[len(steps)-1].Version
 	// SQLite has no lock that spans migrations, so a program that loses a race to one looks again.
 	for attempt, failure := 1, error(nil); ; attempt++ {

@@ -8,6 +8,7 @@ import (
 	"embed"
 	"errors"
 	"io/fs"
+	"math"
 	"math/rand/v2"
 	"time"
 
@@ -38,12 +39,20 @@ type Store struct {
 
 // New brings the database's tables up to date.
 func New(ctx context.Context, db *sql.DB, d schema.Dialect, owned bool) (*Store, error) {
+	return NewAt(ctx, db, d, owned, Latest)
+}
+
+// Latest stands for this release's format.
+const Latest = math.MaxInt
+
+// NewAt stops at a format. Only at Latest are the store's own statements prepared, for they need its tables.
+func NewAt(ctx context.Context, db *sql.DB, d schema.Dialect, owned bool, format int) (*Store, error) {
 	s := &Store{db: bun.NewDB(db, d), postgres: d.Name() == dialect.PG, owned: owned, turn: make(chan struct{}, 1)}
 	files, err := fs.Sub(migrations, "migrations")
 	if err == nil {
-		err = s.Migrate(ctx, "carrel", files)
+		err = s.migrateTo(ctx, "carrel", files, format)
 	}
-	if err == nil {
+	if err == nil && format == Latest {
 		err = s.prepare(ctx)
 	}
 	if err != nil {
