@@ -92,10 +92,10 @@ type Tx interface {
 	FindEntries(ctx context.Context, filter Filter) ([]Entry, int, error)
 	// Allocations returns those between a member's entries, oldest first.
 	Allocations(ctx context.Context, memberID int64) ([]Allocation, error)
-	// Balance returns the sum of a member's entries.
-	Balance(ctx context.Context, memberID int64) (money.Amount, error)
-	// Totals returns the sums for each member who has entries.
-	Totals(ctx context.Context) ([]Total, error)
+	// Balances returns, in any order, those of the members who have entries. A balance of zero is left out unless settledToo is set.
+	Balances(ctx context.Context, settledToo bool) ([]Balance, error)
+	// Totals returns the sums for each of the members who has entries.
+	Totals(ctx context.Context, memberIDs []int64) ([]Total, error)
 	// TakeReceiptNumber returns the next number, which a rollback gives back.
 	TakeReceiptNumber(ctx context.Context) (int64, error)
 }
@@ -112,20 +112,24 @@ type Filter struct {
 	Unpaid, Settled bool
 	// From is inclusive and Before exclusive.
 	From, Before time.Time
-	AfterID      int64
 	NewestFirst  bool
 	// A Limit of 0 returns them all.
 	Offset, Limit int
+	// CountTo, unless 0, is a number at which counting the matches may stop.
+	CountTo int
+}
+
+// Balance is the sum of one member's entries. It is negative for a credit.
+type Balance struct {
+	MemberID int64
+	Amount   money.Amount
 }
 
 // Total sums one member's entries, each figure net of reversals.
 type Total struct {
-	MemberID int64        `json:"member_id"`
-	Charged  money.Amount `json:"charged"`
+	MemberID int64
+	Charged  money.Amount
 	// Paid is net of refunds too.
-	Paid   money.Amount `json:"paid"`
-	Waived money.Amount `json:"waived"`
+	Paid   money.Amount
+	Waived money.Amount
 }
-
-// Balance returns what is left to pay. It is negative for a credit.
-func (t Total) Balance() money.Amount { return t.Charged.Sub(t.Paid).Sub(t.Waived) }

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/carrel-ils/carrel/policy/fault"
-	"github.com/carrel-ils/carrel/policy/money"
 )
 
 // UnimplementedTx fails every call. A backend that embeds it keeps compiling when Tx grows.
@@ -36,13 +35,13 @@ func (UnimplementedTx) Allocations(context.Context, int64) ([]Allocation, error)
 	return nil, unimplemented("Allocations")
 }
 
-// Balance reports that the store lacks it.
-func (UnimplementedTx) Balance(context.Context, int64) (money.Amount, error) {
-	return money.Amount{}, unimplemented("Balance")
+// Balances reports that the store lacks it.
+func (UnimplementedTx) Balances(context.Context, bool) ([]Balance, error) {
+	return nil, unimplemented("Balances")
 }
 
 // Totals reports that the store lacks it.
-func (UnimplementedTx) Totals(context.Context) ([]Total, error) {
+func (UnimplementedTx) Totals(context.Context, []int64) ([]Total, error) {
 	return nil, unimplemented("Totals")
 }
 

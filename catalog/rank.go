@@ -28,30 +28,64 @@ func rank(entries []IndexEntry, phrase string, terms []Term) []int64 {
 
 func (e IndexEntry) score(phrase string, terms []Term) (score int) {
 	const exact, opening = 1 << 20, 1 << 16
-	title, author := " "+e.field(titleField)+" ", " "+e.field(authorField)+" "
+	title, author := e.field(titleField), e.field(authorField)
 	switch bare := withoutArticle(e.SortKey); {
 	case phrase == "":
-	case e.SortKey == phrase || strings.Contains(" "+e.field(barcodeField)+" ", " "+phrase+" "):
+	case e.SortKey == phrase || fitOf(e.field(barcodeField), phrase) == wholeWord:
 		score = 2 * exact
 	case bare == phrase:
 		score = exact
-	case strings.HasPrefix(e.SortKey, phrase+" ") || strings.HasPrefix(bare, phrase+" "):
+	case opensWith(e.SortKey, phrase) || opensWith(bare, phrase):
 		score = opening
 	}
 	for _, term := range terms {
-		whole, start := " "+term.Text+" ", " "+term.Text
-		switch {
-		case strings.Contains(title, whole) || strings.Contains(author, whole):
+		switch inTitle, inAuthor := fitOf(title, term.Text), fitOf(author, term.Text); {
+		case inTitle == wholeWord || inAuthor == wholeWord:
 			score += 4
-		case strings.HasPrefix(title, start):
+		case strings.HasPrefix(title, term.Text):
 			score += 3
-		case strings.Contains(title, start) || strings.Contains(author, start):
+		case inTitle == startOfWord || inAuthor == startOfWord:
 			score += 2
-		case strings.Contains(title, term.Text):
+		case inTitle == insideWord:
 			score++
 		}
 	}
 	return score
+}
+
+// fit is how well a term stands in a field.
+type fit int
+
+const (
+	absent fit = iota
+	insideWord
+	startOfWord
+	wholeWord
+)
+
+func fitOf(field, term string) fit {
+	best := absent
+	for from := 0; best != wholeWord; from++ {
+		i := strings.Index(field[from:], term)
+		if i < 0 {
+			break
+		}
+		switch from += i; {
+		case from > 0 && field[from-1] != ' ':
+			best = max(best, insideWord)
+		case opensWith(field[from:], term):
+			best = wholeWord
+		default:
+			best = startOfWord
+		}
+	}
+	return best
+}
+
+// opensWith reports that the first words of a text are those of a phrase.
+func opensWith(text, phrase string) bool {
+	rest, ok := strings.CutPrefix(text, phrase)
+	return ok && (rest == "" || rest[0] == ' ')
 }
 
 func withoutArticle(key string) string {

@@ -37,7 +37,7 @@ const (
 	longestQuery = 500
 	// Only this many matches are ranked, which bounds the work for a common word.
 	// Titles that begin with the query are always among them; the rest follow unranked.
-	rankedMatches  = 1000
+	rankedMatches  = 500
 	rankedPrefixes = 200
 )
 

@@ -26,6 +26,8 @@ type Tx interface {
 	// InsertCopies stores copies and sets their ids. No two live copies share a barcode.
 	InsertCopies(ctx context.Context, copies []*Copy) error
 	UpdateCopy(ctx context.Context, c Copy) error
+	// UpdateStatus is UpdateCopy for a live copy whose CopyDetails and BarcodeAssigned have not changed.
+	UpdateStatus(ctx context.Context, c Copy) error
 	Copies(ctx context.Context, ids []int64) ([]Copy, error)
 	CopiesOf(ctx context.Context, titleIDs []int64) ([]Copy, error)
 	CopiesByBarcode(ctx context.Context, barcodes []string) ([]Copy, error)
@@ -94,6 +96,8 @@ type CopyFilter struct {
 	Sort          CopySort
 	Descending    bool
 	Offset, Limit int
+	// CountTo, unless 0, is a number at which counting the matches may stop.
+	CountTo int
 }
 
 // CopySort is an order of copies. The zero value is the order in which they were added.

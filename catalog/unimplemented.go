@@ -55,6 +55,11 @@ func (UnimplementedTx) UpdateCopy(context.Context, Copy) error {
 	return unimplemented("UpdateCopy")
 }
 
+// UpdateStatus reports that the store lacks it.
+func (UnimplementedTx) UpdateStatus(context.Context, Copy) error {
+	return unimplemented("UpdateStatus")
+}
+
 // Copies reports that the store lacks it.
 func (UnimplementedTx) Copies(context.Context, []int64) ([]Copy, error) {
 	return nil, unimplemented("Copies")

@@ -21,7 +21,9 @@ var ErrCardReplaced = errors.New("the card was replaced")
 type account struct {
 	members.Member
 	loans []*LoanRecord
-	book  *billing.Book
+	// balance is the ledger's as it was read with the loans.
+	balance money.Amount
+	book    *billing.Book
 }
 
 // meet reads, without a lock, those of the members that the unit has not seen.
@@ -101,8 +103,8 @@ func (u *unit) accountByID(id int64) (*account, error) {
 }
 
 func (u *unit) accountOf(m members.Member) (*account, error) {
-	records, err := u.tx.Loans(u.ctx, LoanFilter{MemberID: m.ID, States: unreturned, Sort: ByDue})
-	return &account{Member: m, loans: pointers(records)}, err
+	records, balance, err := u.tx.Account(u.ctx, m.ID)
+	return &account{Member: m, loans: pointers(records), balance: balance}, err
 }
 
 func pointers[T any](values []T) []*T {
@@ -139,6 +141,7 @@ func (u *unit) post(a *account, action EventType, posting func(*billing.Book) (b
 		return billing.Entry{}, err
 	}
 	entry, err := posting(book)
+	u.posted = true
 	detail := strings.TrimSpace(fmt.Sprintf("%s %s%s", entry.Amount.Abs(), entry.Kind, entry.Method))
 	u.record(action, audit.Entry{MemberID: a.ID, LoanID: entry.LoanID, EntryID: entry.ID, Detail: detail})
 	return entry, err
@@ -146,10 +149,12 @@ func (u *unit) post(a *account, action EventType, posting func(*billing.Book) (b
 
 // owes is the ledger's balance plus the running fines that count, as of a time. It is negative for a credit.
 func (u *unit) owes(a *account, at time.Time) (owed money.Amount, err error) {
-	if a.book != nil {
-		owed = a.book.Balance()
-	} else if owed, err = u.tx.Billing().Balance(u.ctx, a.ID); err != nil {
-		return owed, err
+	if owed = a.balance; a.book != nil || u.posted {
+		book, err := u.book(a)
+		if err != nil {
+			return owed, err
+		}
+		owed = book.Balance()
 	}
 	for _, r := range a.inState(LoanOpen) {
 		accrued, err := u.accrued(*r, at)

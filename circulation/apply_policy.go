@@ -117,11 +117,11 @@ func (u *unit) review(draft Draft, p *policy.Policy) (PolicyReview, error) {
 }
 
 func (u *unit) ledgerInUse() (bool, error) {
-	entries, _, err := u.tx.Billing().FindEntries(u.ctx, billing.Filter{Limit: 1})
+	entries, _, err := u.tx.Billing().FindEntries(u.ctx, billing.Filter{Limit: 1, CountTo: 1})
 	if err != nil || len(entries) > 0 {
 		return len(entries) > 0, err
 	}
-	running, err := u.balances()
+	running, err := u.runningByMember()
 	return len(running) > 0, err
 }
 

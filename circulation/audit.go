@@ -34,11 +34,11 @@ type AuditLine struct {
 // Audit lists who changed what, newest first. For a librarian.
 func (l *Library) Audit(ctx context.Context, request AuditRequest) (List[AuditLine], error) {
 	return read(ctx, l, role.Librarian, request, func(u *unit, request AuditRequest) (list List[AuditLine], err error) {
-		p, err := pageAt(request.Cursor, request.Limit)
+		p, err := longPageAt(request.Cursor, request.Limit)
 		if err != nil {
 			return list, err
 		}
-		filter := AuditFilter{TitleID: request.TitleID, CopyID: request.CopyID, LoanID: request.LoanID, Action: request.Action, Offset: p.offset, Limit: p.limit}
+		filter := AuditFilter{TitleID: request.TitleID, CopyID: request.CopyID, LoanID: request.LoanID, Action: request.Action, Offset: p.offset, Limit: p.limit, CountTo: p.countTo}
 		if filter.From, filter.Before, err = u.span(request.From, request.To); err != nil {
 			return list, err
 		}

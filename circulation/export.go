@@ -95,7 +95,7 @@ func (u *unit) portableMembers(people []members.Member) ([]PortableMember, error
 	for i := 0; i < len(people) && err == nil; i++ {
 		m := people[i]
 		var balance money.Amount
-		balance, err = u.tx.Billing().Balance(u.ctx, m.ID)
+		_, balance, err = u.tx.Account(u.ctx, m.ID)
 		portable[i] = PortableMember{
 			Card: m.Card, Details: m.Details, NeverExpires: m.Expires.IsZero(), Role: m.Role, NationalIDHash: exportedHash(m.NationalIDHash, keyCheck),
 			Suspended: m.Suspended, SuspensionReason: m.SuspensionReason, Balance: u.policy.Currency().Round(balance),

@@ -171,11 +171,14 @@ type LedgerRequest struct {
 // Ledger lists entries, newest first, each on the day it was posted. For a member.
 func (l *Library) Ledger(ctx context.Context, request LedgerRequest) (List[LedgerLine], error) {
 	return read(ctx, l, role.Member, request, func(u *unit, r LedgerRequest) (list List[LedgerLine], err error) {
-		p, err := pageAt(r.Cursor, r.Limit)
+		p, err := longPageAt(r.Cursor, r.Limit)
 		if err := cmp.Or(err, fault.Join(oneOf("type", r.Type, billing.Charge, billing.Payment, billing.Waiver, billing.Refund, billing.Reversal))); err != nil {
 			return list, err
 		}
-		filter := billing.Filter{Type: r.Type, Unpaid: r.Unpaid, Settled: r.Settled, MoneyMoved: r.MoneyMoved, NewestFirst: !r.OldestFirst, Offset: p.offset, Limit: p.limit}
+		filter := billing.Filter{
+			Type: r.Type, Unpaid: r.Unpaid, Settled: r.Settled, MoneyMoved: r.MoneyMoved,
+			NewestFirst: !r.OldestFirst, Offset: p.offset, Limit: p.limit, CountTo: p.countTo,
+		}
 		if filter.From, filter.Before, err = u.span(r.From, r.To); err != nil {
 			return list, err
 		}

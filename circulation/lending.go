@@ -19,23 +19,37 @@ type lending struct {
 	account *account
 }
 
-func (u *unit) lendingOf(s *shelf, c *catalog.Copy) (lending, error) {
-	out := lending{shelf: s, copy: c}
-	records, err := u.tx.Loans(u.ctx, LoanFilter{CopyIDs: []int64{c.ID}, States: unreturned})
-	if err != nil || len(records) == 0 {
+func (u *unit) lendingOf(s *shelf, c *catalog.Copy) (out lending, err error) {
+	out = lending{shelf: s, copy: c}
+	if out.account, out.loan, err = u.borrowerOf(c); err != nil || out.account == nil {
 		return out, err
 	}
-	if out.loan = &records[0]; out.loan.MemberID == 0 {
-		return out, nil
-	}
-	if out.account, err = u.accountByID(out.loan.MemberID); err != nil {
-		return out, err
-	}
-	// The loan is read again, because a payment could change it until its member was locked.
-	if out.loan = find(out.account.loans, func(r *LoanRecord) bool { return r.ID == records[0].ID }); out.loan == nil {
+	// The loan is read with its member locked, because until then a payment could change it.
+	if out.loan = find(out.account.loans, func(r *LoanRecord) bool { return r.CopyID == c.ID }); out.loan == nil {
 		return out, changedMeanwhile()
 	}
 	return out, nil
+}
+
+// borrowerOf returns the account that has a copy or, failing that, any unreturned loan of it that has no member.
+func (u *unit) borrowerOf(c *catalog.Copy) (a *account, ownerless *LoanRecord, err error) {
+	if u.writing && c.Status == catalog.OnLoan {
+		m, err := u.tx.LockBorrower(u.ctx, c.ID)
+		if err != nil {
+			return nil, nil, err
+		}
+		if m.ID != 0 {
+			u.people[m.ID] = m
+			a, err = u.accountOf(m)
+			return a, nil, err
+		}
+	}
+	records, err := u.tx.Loans(u.ctx, LoanFilter{CopyIDs: []int64{c.ID}, States: unreturned})
+	if err != nil || len(records) == 0 || records[0].MemberID == 0 {
+		return nil, only(pointers(records)), err
+	}
+	a, err = u.accountByID(records[0].MemberID)
+	return a, nil, err
 }
 
 func (u *unit) openLending(barcode string) (lending, error) {

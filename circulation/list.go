@@ -15,7 +15,8 @@ import (
 type List[T any] struct {
 	Items []T `json:"items"`
 	Total int `json:"total"`
-	// TotalAtLeast reports that Total is a lower bound.
+	// TotalAtLeast reports that Total is a lower bound. Search counts only the matches that it ranks,
+	// and lists of loans, copies, ledger entries and audit entries count 50,000 past the page.
 	TotalAtLeast bool `json:"total_at_least,omitempty"`
 	// NextCursor asks for the next page. It is empty on the last.
 	NextCursor string `json:"next_cursor,omitempty"`
@@ -24,7 +25,16 @@ type List[T any] struct {
 // MaxLimit is the most items on a page.
 const MaxLimit = 200
 
-type page struct{ offset, limit int }
+// page has countTo set if its list may be too long to count.
+type page struct{ offset, limit, countTo int }
+
+// longPageAt is pageAt for a list that may run to millions.
+func longPageAt(cursor string, limit int) (page, error) {
+	const countedAhead = 50_000
+	p, err := pageAt(cursor, limit)
+	p.countTo = p.offset + countedAhead
+	return p, err
+}
 
 func pageLimit(limit int) (int, error) {
 	if limit < 0 || limit > MaxLimit {
@@ -39,11 +49,11 @@ func pageAt(cursor string, limit int) (page, error) {
 		return page{}, fault.Invalid("cursor", "%q is not a cursor of this list.", cursor).Then("Use the next_cursor of the page before.")
 	}
 	limit, err = pageLimit(limit)
-	return page{int(offset), limit}, err
+	return page{offset: int(offset), limit: limit}, err
 }
 
 func listOf[T any](items []T, total int, p page) List[T] {
-	list := List[T]{Items: append([]T{}, items...), Total: total}
+	list := List[T]{Items: append([]T{}, items...), Total: total, TotalAtLeast: p.countTo > 0 && total == p.countTo}
 	if next := p.offset + p.limit; next < total {
 		list.NextCursor = strconv.Itoa(next)
 	}

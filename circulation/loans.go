@@ -37,7 +37,7 @@ type LoansRequest struct {
 // Loans lists a member's loans, a copy's history, the overdue report and the like. Fines are as of now. For a member.
 func (l *Library) Loans(ctx context.Context, request LoansRequest) (List[Loan], error) {
 	return read(ctx, l, role.Member, request, func(u *unit, request LoansRequest) (list List[Loan], err error) {
-		p, err := pageAt(request.Cursor, request.Limit)
+		p, err := longPageAt(request.Cursor, request.Limit)
 		if err != nil {
 			return list, err
 		}
@@ -45,7 +45,7 @@ func (l *Library) Loans(ctx context.Context, request LoansRequest) (List[Loan], 
 		if err != nil {
 			return list, err
 		}
-		filter.Offset, filter.Limit = p.offset, p.limit
+		filter.Offset, filter.Limit, filter.CountTo = p.offset, p.limit, p.countTo
 		records, err := u.tx.Loans(u.ctx, filter)
 		total := len(records)
 		if err == nil && (p.offset > 0 || total == p.limit) {

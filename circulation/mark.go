@@ -93,7 +93,7 @@ type CopiesRequest struct {
 // Copies lists copies with their titles. For a clerk.
 func (l *Library) Copies(ctx context.Context, request CopiesRequest) (List[CopyListing], error) {
 	return read(ctx, l, role.Clerk, request, func(u *unit, request CopiesRequest) (list List[CopyListing], err error) {
-		p, err := pageAt(request.Cursor, request.Limit)
+		p, err := longPageAt(request.Cursor, request.Limit)
 		if err != nil {
 			return list, err
 		}
@@ -115,7 +115,7 @@ func (l *Library) Copies(ctx context.Context, request CopiesRequest) (List[CopyL
 func (u *unit) copyFilter(request CopiesRequest, p page) (catalog.CopyFilter, error) {
 	filter := catalog.CopyFilter{
 		Branch: request.Branch, Location: request.Location, ItemType: request.ItemType, Deleted: request.Deleted,
-		Sort: request.Sort, Descending: request.Descending, Offset: p.offset, Limit: p.limit,
+		Sort: request.Sort, Descending: request.Descending, Offset: p.offset, Limit: p.limit, CountTo: p.countTo,
 	}
 	if request.IdleYears < 0 || request.IdleYears > 500 {
 		return filter, fault.Invalid("idle_years", "%d is not a number of years.", request.IdleYears).Then("Use one such as 5.")

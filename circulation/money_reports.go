@@ -3,6 +3,7 @@ package circulation
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/carrel-ils/carrel/billing"
@@ -85,40 +86,59 @@ func (l *Library) Balances(ctx context.Context, request BalancesRequest) (List[B
 		if err != nil {
 			return list, err
 		}
-		all, err := u.balances()
+		running, err := u.runningByMember()
 		if err != nil {
 			return list, err
 		}
-		all = slices.DeleteFunc(all, func(b Balance) bool { return request.Open && b.Owes.IsZero() || request.Settled && !b.Owes.IsZero() })
-		shown := cut(all, p)
-		err = u.meet(pluck(shown, func(b Balance) int64 { return b.MemberID }))
-		for i := range shown {
-			shown[i].Borrower = borrower(u.people[shown[i].MemberID])
+		all, err := u.tx.Billing().Balances(u.ctx, !request.Open)
+		if err != nil {
+			return list, err
 		}
+		all = slices.DeleteFunc(withRunning(all, running), func(b billing.Balance) bool {
+			return request.Open && b.Amount.IsZero() || request.Settled && !b.Amount.IsZero()
+		})
+		slices.SortFunc(all, func(a, b billing.Balance) int {
+			return cmp.Or(b.Amount.Cmp(a.Amount), cmp.Compare(a.MemberID, b.MemberID))
+		})
+		shown, err := u.describeBalances(cut(all, p), running)
 		return listOf(shown, len(all), p), err
 	})
 }
 
-func (u *unit) balances() (all []Balance, err error) {
-	totals, err := u.tx.Billing().Totals(u.ctx)
-	if err != nil {
-		return nil, err
-	}
-	ledger, running := byID(totals, func(t billing.Total) int64 { return t.MemberID }), map[int64]money.Amount{}
-	err = u.eachLoan(LoanFilter{States: openLoans, DueBefore: u.now()}, func(r LoanRecord) error {
+func (u *unit) runningByMember() (map[int64]money.Amount, error) {
+	running := map[int64]money.Amount{}
+	return running, u.eachLoan(LoanFilter{States: openLoans, DueBefore: u.now()}, func(r LoanRecord) error {
 		accrued, err := u.accrued(r, u.now())
 		if accrued.Sign() > 0 {
 			running[r.MemberID] = running[r.MemberID].Add(accrued)
-			if _, listed := ledger[r.MemberID]; !listed {
-				ledger[r.MemberID] = billing.Total{MemberID: r.MemberID}
-			}
 		}
 		return err
 	})
-	round := u.policy.Currency().Round
-	for id, t := range ledger {
-		all = append(all, Balance{Borrower{MemberID: id}, round(t.Charged), round(running[id]), round(t.Paid), round(t.Waived), round(t.Balance().Add(running[id]))})
+}
+
+// withRunning adds running fines to the ledger's balances, and lists the members who have only those.
+func withRunning(balances []billing.Balance, running map[int64]money.Amount) []billing.Balance {
+	unlisted := maps.Clone(running)
+	for i, b := range balances {
+		balances[i].Amount = b.Amount.Add(running[b.MemberID])
+		delete(unlisted, b.MemberID)
 	}
-	slices.SortFunc(all, func(a, b Balance) int { return cmp.Or(b.Owes.Cmp(a.Owes), cmp.Compare(a.MemberID, b.MemberID)) })
-	return all, err
+	for id, amount := range unlisted {
+		balances = append(balances, billing.Balance{MemberID: id, Amount: amount})
+	}
+	return balances
+}
+
+func (u *unit) describeBalances(owed []billing.Balance, running map[int64]money.Amount) (described []Balance, err error) {
+	ids := pluck(owed, func(b billing.Balance) int64 { return b.MemberID })
+	totals, err := u.tx.Billing().Totals(u.ctx, ids)
+	if err == nil {
+		err = u.meet(ids)
+	}
+	ledger, round := byID(totals, func(t billing.Total) int64 { return t.MemberID }), u.policy.Currency().Round
+	for _, b := range owed {
+		t := ledger[b.MemberID]
+		described = append(described, Balance{borrower(u.people[b.MemberID]), round(t.Charged), round(running[b.MemberID]), round(t.Paid), round(t.Waived), round(b.Amount)})
+	}
+	return described, err
 }

@@ -40,11 +40,7 @@ func (u *unit) loadShelves(titleIDs []int64, barcodes []string) error {
 		return err
 	}
 	ids := pluck(titles, func(t catalog.Title) int64 { return t.ID })
-	copies, err := u.tx.Catalog().CopiesOf(u.ctx, ids)
-	if err != nil {
-		return err
-	}
-	holds, err := u.tx.Holds(u.ctx, HoldFilter{TitleIDs: ids, States: activeHolds})
+	copies, holds, err := u.tx.Shelves(u.ctx, ids)
 	if err != nil {
 		return err
 	}
@@ -172,18 +168,26 @@ func (u *unit) setStatus(c *catalog.Copy, status catalog.Status, at string) {
 func (u *unit) saveShelves() error {
 	for _, s := range u.shelves {
 		for _, c := range s.copies {
-			if *c != s.storedCopies[c.ID] {
-				if err := u.tx.Catalog().UpdateCopy(u.ctx, *c); err != nil {
-					return err
-				}
-				s.storedCopies[c.ID] = *c
+			if err := u.saveCopy(s.storedCopies[c.ID], *c); err != nil {
+				return err
 			}
+			s.storedCopies[c.ID] = *c
 		}
 		if err := u.saveHolds(s); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (u *unit) saveCopy(stored, c catalog.Copy) error {
+	switch {
+	case c == stored:
+		return nil
+	case c.CopyDetails == stored.CopyDetails && c.BarcodeAssigned == stored.BarcodeAssigned && c.DeletedAt.IsZero() && stored.DeletedAt.IsZero():
+		return u.tx.Catalog().UpdateStatus(u.ctx, c)
+	}
+	return u.tx.Catalog().UpdateCopy(u.ctx, c)
 }
 
 // saveHolds lets holds give up their copies before others take them, as the store's unique index needs.

@@ -8,6 +8,7 @@ import (
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/audit"
+	"github.com/carrel-ils/carrel/policy/money"
 )
 
 // Store keeps a library's data. Package storage has the one for SQLite and
@@ -26,6 +27,13 @@ type Tx interface {
 	Catalog() catalog.Tx
 	Members() members.Tx
 	Billing() billing.Tx
+
+	// Shelves returns, in order of id, the titles' copies, deleted ones included, and their active holds.
+	Shelves(ctx context.Context, titleIDs []int64) ([]catalog.Copy, []HoldRecord, error)
+	// Account returns a member's unreturned loans, by due date and then id, and the sum of their ledger.
+	Account(ctx context.Context, memberID int64) ([]LoanRecord, money.Amount, error)
+	// LockBorrower locks the member of a copy's unreturned loan, as members.Tx.LockMembers does. It returns the zero Member if there is none.
+	LockBorrower(ctx context.Context, copyID int64) (members.Member, error)
 
 	// InsertLoans stores loans and sets their ids. A copy has at most one that is not returned.
 	InsertLoans(ctx context.Context, loans []*LoanRecord) error
@@ -106,6 +114,8 @@ type LoanFilter struct {
 	AfterID, AfterMemberID int64
 	// A Limit of 0 returns them all.
 	Offset, Limit int
+	// CountTo, unless 0, is a number at which CountLoans may stop.
+	CountTo int
 }
 
 // LoanSort is an order of loans. The zero value is the order in which they were stored.
@@ -139,13 +149,15 @@ type HoldFilter struct {
 
 // AuditFilter selects audit entries. Empty fields match everything.
 type AuditFilter struct {
-	MemberID, TitleID, CopyID, LoanID, ActorID int64
+	MemberID, TitleID, CopyID, LoanID int64
 	// Action matches the start of the action's name.
 	Action string
 	// From is inclusive and Before exclusive.
 	From, Before time.Time
 	// A Limit of 0 returns them all.
 	Offset, Limit int
+	// CountTo, unless 0, is a number at which counting the matches may stop.
+	CountTo int
 }
 
 // TitleCount is a number for one title.

@@ -9,6 +9,7 @@ import (
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/fault"
+	"github.com/carrel-ils/carrel/policy/money"
 )
 
 // UnimplementedTx fails every call. A backend that embeds it keeps compiling when Tx grows.
@@ -28,6 +29,21 @@ func (UnimplementedTx) Members() members.Tx { return members.UnimplementedTx{} }
 
 // Billing returns a part that fails every call.
 func (UnimplementedTx) Billing() billing.Tx { return billing.UnimplementedTx{} }
+
+// Shelves reports that the store lacks it.
+func (UnimplementedTx) Shelves(context.Context, []int64) ([]catalog.Copy, []HoldRecord, error) {
+	return nil, nil, unimplemented("Shelves")
+}
+
+// Account reports that the store lacks it.
+func (UnimplementedTx) Account(context.Context, int64) ([]LoanRecord, money.Amount, error) {
+	return nil, money.Amount{}, unimplemented("Account")
+}
+
+// LockBorrower reports that the store lacks it.
+func (UnimplementedTx) LockBorrower(context.Context, int64) (members.Member, error) {
+	return members.Member{}, unimplemented("LockBorrower")
+}
 
 // InsertLoans reports that the store lacks it.
 func (UnimplementedTx) InsertLoans(context.Context, []*LoanRecord) error {

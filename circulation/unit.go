@@ -22,6 +22,8 @@ type unit struct {
 	// writing is false in a view, where nothing is locked or saved.
 	writing bool
 	pinned  bool
+	// posted is set once the ledger has changed, after which a balance read earlier may be stale.
+	posted  bool
 	clock   time.Time
 	shelves []*shelf
 	people  map[int64]members.Member

@@ -34,6 +34,8 @@ func TestVerifyFindsPlantedDamage(t *testing.T) {
 		{"ledger_entry", entry + "(1, 1, 'charge', 'other', 5, 'EUR', '', '', NULL)"},
 		{"ledger_entry", "UPDATE carrel_audit SET entry_id = 99 WHERE entry_id = 2"},
 		{"receipt_numbers", "UPDATE carrel_counters SET next_number = 3 WHERE name = 'receipt'"},
+		{"counts", "UPDATE carrel_counters SET next_number = 9 WHERE name = 'titles'"},
+		{"counts", "UPDATE carrel_counters SET next_number = 9 WHERE name = 'copies'"},
 		{"member_class", "UPDATE carrel_members SET class = 'gone'"},
 		{"search_index", "DELETE FROM carrel_search"},
 		{"search_index", "DELETE FROM carrel_isbns"},

@@ -1,6 +1,6 @@
 // Package postgres keeps a library in PostgreSQL, which any number of
-// programs may share. The tables go in the first schema of the search path. Search
-// needs the pg_trgm extension, which the database's owner may create.
+// programs may share. The tables go in the first schema of the search path.
+// No extension is needed.
 package postgres
 
 import (

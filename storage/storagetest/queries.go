@@ -48,7 +48,8 @@ func search(l *library) {
 }
 
 func searchPages(l *library) {
-	const n = 1300
+	// Enough to pass the ranked matches, and to span two of the parts of Postgres's index.
+	const n = 2300
 	titles, entries := make([]*catalog.Title, n), make([]catalog.IndexEntry, n)
 	for i := range titles {
 		titles[i] = &catalog.Title{AddedAt: l.Now(), TitleDetails: catalog.TitleDetails{Name: fmt.Sprint("A history, part ", i)}}
@@ -61,6 +62,9 @@ func searchPages(l *library) {
 		}
 		get(0, tx.Catalog().PutIndex(l.ctx, entries))
 	})
+	for typed, want := range map[string]int{"part 229": 11, "istor 99": 40, "2047": 1, "2048": 1} {
+		l.same("titles for "+typed, get(l.Search(l.ctx, circulation.SearchRequest{Query: catalog.Query{Text: typed}})).Total, want)
+	}
 	for _, typed := range []string{"history", "h", ""} {
 		var ids []int64
 		for request := (circulation.SearchRequest{Query: catalog.Query{Text: typed}, Limit: 190}); len(ids) == 0 || request.Cursor != ""; {
@@ -159,4 +163,35 @@ func ledger(l *library) {
 	l.same("receipt", get(l.Receipt(l.ctx, circulation.ReceiptRequest{Number: 1})).LedgerLine, paid.LedgerLine)
 	b := get(l.Balances(l.ctx, circulation.BalancesRequest{})).Items[0]
 	l.same("charged, paid, waived and owed", fmt.Sprint(b.Charged, b.Paid, b.Waived, b.Owes), "5.40 2.00 1.00 2.40")
+	l.member("bob")
+	get(l.Charge(l.ctx, circulation.ChargeRequest{Card: "bob", Amount: amount("1")}))
+	get(l.pay("bob", "1"))
+	for request, want := range map[circulation.BalancesRequest]string{{}: "ann2.00 bob1.00", {Open: true}: "ann2.00", {Settled: true}: "bob1.00"} {
+		l.same(fmt.Sprintf("paid for %+v", request), joined(get(l.Balances(l.ctx, request)).Items, func(b circulation.Balance) string { return b.Card + b.Paid.String() }), want)
+	}
+}
+
+// deskReads holds the desk's own methods to what the general ones say.
+func deskReads(l *library) {
+	ann, bob := l.member("ann"), l.member("bob")
+	emma, walden := l.title("Emma", "e1"), l.title("Walden", "w1", "w2")
+	get(l.lend("ann", "e1"))
+	l.clock.Add(day)
+	get(l.lend("ann", "w1"))
+	get(l.Renew(l.ctx, circulation.RenewRequest{Barcode: "e1"}))
+	get(l.PlaceHold(l.ctx, circulation.PlaceHoldRequest{Card: "bob", TitleID: emma.ID}))
+	get(l.Charge(l.ctx, circulation.ChargeRequest{Card: "bob", Amount: money.MustParse("1.50")}))
+	l.with(func(tx circulation.Tx) {
+		for _, ids := range [][]int64{{emma.ID}, {walden.ID}, {emma.ID, walden.ID}} {
+			copies, holds, err := tx.Shelves(l.ctx, ids)
+			l.same("copies", get(copies, err), get(tx.Catalog().CopiesOf(l.ctx, ids)))
+			l.same("holds", holds, get(tx.Holds(l.ctx, circulation.HoldFilter{TitleIDs: ids})))
+		}
+		for id, owes := range map[int64]string{ann.ID: "0", bob.ID: "1.50"} {
+			loans, balance, err := tx.Account(l.ctx, id)
+			l.same("loans", get(loans, err), get(tx.Loans(l.ctx, circulation.LoanFilter{MemberID: id, Sort: circulation.ByDue})))
+			l.same("balance", balance, money.MustParse(owes))
+		}
+		l.same("borrowers", []int64{get(tx.LockBorrower(l.ctx, walden.Copies[0].ID)).ID, get(tx.LockBorrower(l.ctx, walden.Copies[1].ID)).ID}, []int64{ann.ID, 0})
+	})
 }

@@ -42,6 +42,7 @@ func Run(t *testing.T, open Open) {
 		{"FindCopies", findCopies},
 		{"FindLoans", findLoans},
 		{"Ledger", ledger},
+		{"DeskReads", deskReads},
 		{"EventsArriveInOrder", eventsArriveInOrder},
 		{"MergeAndErase", mergeAndErase},
 		{"DropHistory", dropHistory},

@@ -150,7 +150,7 @@ func (t table) column(name string) (column, bool) {
 func (d database) lastID(t table) (last int64, err error) {
 	if _, has := t.column("id"); has {
 		err = d.QueryRowContext(d.ctx, d.either(
-			"SELECT coalesce((SELECT seq FROM sqlite_sequence WHERE name = ?), 0)",
+			`SELECT coalesce((SELECT seq FROM sqlite_sequence WHERE name = ?), (SELECT max(id) FROM "`+t.name+`" WHERE typeof(id) = 'integer'), 0)`,
 			"SELECT coalesce(pg_sequence_last_value(pg_get_serial_sequence($1, 'id')::regclass), 0)"), t.name).Scan(&last)
 	}
 	return last, err

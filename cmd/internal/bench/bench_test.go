@@ -136,8 +136,11 @@ func (l *library) read(b *testing.B) {
 		{"Browse", func() { must(l.Search(ctx, circulation.SearchRequest{Limit: 20})) }},
 		{"Overdue", func() { must(l.Loans(ctx, circulation.LoansRequest{Overdue: true, Sort: circulation.ByLastName})) }},
 		{"Missing", func() { must(l.Copies(ctx, circulation.CopiesRequest{Status: catalog.Missing})) }},
-		{"Weeding", func() { must(l.Copies(ctx, circulation.CopiesRequest{IdleYears: 5})) }},
-		{"Balances", func() { must(l.Balances(ctx, circulation.BalancesRequest{})) }},
+		{"Weeding", func() { must(l.Copies(ctx, circulation.CopiesRequest{IdleYears: 5, Sort: catalog.ByCallNumber})) }},
+		{"Balances", func() { must(l.Balances(ctx, circulation.BalancesRequest{Open: true})) }},
+		{"AllBalances", func() { must(l.Balances(ctx, circulation.BalancesRequest{})) }},
+		{"Ledger", func() { must(l.Ledger(ctx, circulation.LedgerRequest{})) }},
+		{"Takings", func() { must(l.Takings(ctx, circulation.PeriodRequest{})) }},
 		{"MostBorrowedInAMonth", func() {
 			must(l.MostBorrowed(ctx, circulation.MostBorrowedRequest{From: calendar.DateOf(l.Now()).AddDays(-30)}))
 		}},

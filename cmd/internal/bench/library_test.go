@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/carrel-ils/carrel/billing"
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/binarytest"
@@ -13,6 +14,7 @@ import (
 	"github.com/carrel-ils/carrel/policy"
 	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/calendar"
+	"github.com/carrel-ils/carrel/policy/money"
 	"github.com/carrel-ils/carrel/policy/role"
 	"github.com/carrel-ils/carrel/storage"
 	"github.com/carrel-ils/carrel/storage/postgres"
@@ -21,6 +23,7 @@ import (
 
 // library is a generated one: a copy for each title, a member for ten titles, and two past loans for each title.
 // One copy in fifty is on loan, a fifth of those overdue, and member 1 has 5,000 past loans.
+// One past loan in twenty brought a charge, and nine in ten of those are paid.
 type library struct {
 	*circulation.Library
 	*writer
@@ -33,6 +36,7 @@ const (
 	rules       = "extends: public\ntimezone: UTC\ndefaults: {max_owed: none}"
 	batch       = 5000
 	onLoanEvery = 50
+	fiveYears   = 5 * 365 * calendar.Day
 )
 
 func must[T any](value T, err error) T {
@@ -54,6 +58,7 @@ func openLibrary(b *testing.B, carrel binarytest.Carrel, location string, titles
 	l.fill(b, l.members(), l.addMembers)
 	l.fill(b, titles, l.addTitles)
 	l.fill(b, 2*titles+titles/onLoanEvery, l.addLoans)
+	l.fill(b, titles/10, l.addCharges)
 	must(l.CatchUp(b.Context()))
 	// Postgres would do this by itself within a few minutes.
 	if postgres.IsURL(location) {
@@ -97,7 +102,6 @@ func (l *library) addTitles(ctx context.Context, tx circulation.Tx, first, last 
 
 // addLoans spreads the past loans over five years, each with an audit entry.
 func (l *library) addLoans(ctx context.Context, tx circulation.Tx, first, last int) error {
-	const fiveYears = 5 * 365 * calendar.Day
 	current := must(policy.Parse("rules", []byte(rules)))
 	terms, past := must(current.Resolve(policy.Case{Class: "adult"}, nil)), 2*l.titles
 	var loans []*circulation.LoanRecord
@@ -120,6 +124,24 @@ func (l *library) addLoans(ctx context.Context, tx circulation.Tx, first, last i
 		entries = append(entries, audit.Entry{At: r.LentAt, Actor: "desk", Action: string(circulation.CheckedOut), MemberID: r.MemberID, TitleID: r.TitleID, CopyID: r.CopyID, LoanID: int64(n)})
 	}
 	return cmp.Or(tx.InsertLoans(ctx, loans), tx.AppendAudit(ctx, entries))
+}
+
+func (l *library) addCharges(ctx context.Context, tx circulation.Tx, first, last int) error {
+	var allocations []billing.Allocation
+	for n := first; n <= last; n++ {
+		charge := billing.Entry{
+			At: l.Now().Add(-fiveYears / time.Duration(l.titles/10) * time.Duration(l.titles/10-n)), MemberID: int64(2 + l.random.IntN(l.members()-1)),
+			Type: billing.Charge, Kind: billing.Other, Amount: money.FromMinor(int64(25+25*l.random.IntN(20)), 2), Currency: "USD",
+		}
+		must(0, tx.Billing().AppendEntry(ctx, &charge))
+		if n%10 != 0 {
+			payment := billing.Entry{At: charge.At, MemberID: charge.MemberID, Type: billing.Payment, Method: billing.Cash, Amount: charge.Amount.Neg(), Currency: "USD"}
+			payment.Receipt = must(tx.Billing().TakeReceiptNumber(ctx))
+			must(0, tx.Billing().AppendEntry(ctx, &payment))
+			allocations = append(allocations, billing.Allocation{Credit: payment.ID, Debit: charge.ID, Amount: charge.Amount})
+		}
+	}
+	return tx.Billing().AppendAllocations(ctx, allocations)
 }
 
 // shelved returns a random member, and a random copy that no other of n desks will choose and that is not on loan.

@@ -44,7 +44,7 @@ func (t *tx) Audit(ctx context.Context, f circulation.AuditFilter) ([]audit.Entr
 	if err != nil {
 		return nil, 0, err
 	}
-	total, err := totalOf[auditRow](ctx, t.matchingAudit(f), f.Offset, f.Limit, len(entries))
+	total, err := totalOf[auditRow](ctx, t.matchingAudit(f), f.Offset, f.Limit, len(entries), f.CountTo)
 	return entries, total, err
 }
 
@@ -53,7 +53,6 @@ func (t *tx) matchingAudit(f circulation.AuditFilter) *bun.SelectQuery {
 	q := t.newSelect()
 	whereSet(q, "member_id = ?", f.MemberID)
 	whereSet(q, "title_id = ?", f.TitleID)
-	whereSet(q, "actor_id = ?", f.ActorID)
 	whereSet(q, "copy_id = ?0 AND title_id = (SELECT title_id FROM carrel_copies WHERE id = ?0)", f.CopyID)
 	whereSet(q, `loan_id = ?0 AND (title_id = (SELECT title_id FROM carrel_loans WHERE id = ?0)
 		OR member_id = (SELECT member_id FROM carrel_loans WHERE id = ?0))`, f.LoanID)

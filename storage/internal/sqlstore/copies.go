@@ -49,7 +49,10 @@ func (r copyRow) record() (catalog.Copy, error) {
 }
 
 func (t catalogTx) InsertCopies(ctx context.Context, copies []*catalog.Copy) error {
-	if err := insertAll(ctx, t.tx, copies, newCopyRow, func(c *catalog.Copy) *int64 { return &c.ID }); err != nil || len(copies) < 2 {
+	if err := insertAll(ctx, t.tx, copies, newCopyRow, func(c *catalog.Copy) *int64 { return &c.ID }); err != nil || len(copies) == 0 {
+		return err
+	}
+	if _, err := t.take(ctx, "copies", len(copies)); err != nil || len(copies) == 1 {
 		return err
 	}
 	return t.analyzeYoungCatalog(ctx, copies[0].ID-1, copies[len(copies)-1].ID)
@@ -64,16 +67,11 @@ func (t catalogTx) analyzeYoungCatalog(ctx context.Context, before, after int64)
 }
 
 func (t catalogTx) UpdateCopy(ctx context.Context, c catalog.Copy) error {
-	if c.DeletedAt.IsZero() {
-		result, err := t.run(ctx, t.desk.updateCopy, append(argumentsOf(t.desk.updateCopy, newCopyRow(c)), c.Barcode)...)
-		if err != nil {
-			return err
-		}
-		if sameBarcode, err := result.RowsAffected(); err != nil || sameBarcode == 1 {
-			return err
-		}
-	}
 	return failure(t.newUpdate().Model(new(newCopyRow(c))).ExcludeColumn("title_id").WherePK().Returning("NULL").Exec(ctx))
+}
+
+func (t catalogTx) UpdateStatus(ctx context.Context, c catalog.Copy) error {
+	return failure(t.run(ctx, t.desk.updateStatus, argumentsOf(t.desk.updateStatus, newCopyRow(c))...))
 }
 
 func copiesWhere[T any](ctx context.Context, t catalogTx, condition string, values []T) ([]catalog.Copy, error) {
@@ -88,9 +86,6 @@ func (t catalogTx) Copies(ctx context.Context, ids []int64) ([]catalog.Copy, err
 }
 
 func (t catalogTx) CopiesOf(ctx context.Context, titleIDs []int64) ([]catalog.Copy, error) {
-	if len(titleIDs) == 1 {
-		return queryAll(ctx, t.tx, t.desk.copiesOfTitle, titleIDs[0], copyRow.record)
-	}
 	return copiesWhere(ctx, t, "title_id IN (?)", titleIDs)
 }
 
@@ -101,6 +96,10 @@ func (t catalogTx) CopiesByBarcode(ctx context.Context, barcodes []string) ([]ca
 }
 
 func (t catalogTx) FindCopies(ctx context.Context, f catalog.CopyFilter) ([]catalog.Copy, int, error) {
+	total, err := count[copyRow](ctx, t.matchingCopies(f), f.CountTo)
+	if err != nil || total == 0 {
+		return nil, 0, err
+	}
 	const ofTitle = " FROM carrel_titles t WHERE t.id = c.title_id)"
 	order := []string{"id"}
 	switch f.Sort {
@@ -111,17 +110,17 @@ func (t catalogTx) FindCopies(ctx context.Context, f catalog.CopyFilter) ([]cata
 	case catalog.ByISBN:
 		order = []string{"(SELECT isbns" + ofTitle, "id"}
 	case catalog.ByCallNumber:
-		order = []string{"call_number", "id"}
+		// Walking the index fills a page soonest only when many copies match.
+		const many = 10_000
+		if order = []string{"call_number", "id"}; total < many {
+			order[0] += " || ''"
+		}
 	case catalog.ByLastLent:
 		order = []string{"coalesce(last_lent_at, 0)", "acquired", "id"}
 	case catalog.ByStatusDate:
 		order = []string{"status_since", "id"}
 	}
 	copies, err := scanAll(ctx, paged(ordered(t.matchingCopies(f), f.Descending, order...), f.Offset, f.Limit), copyRow.record)
-	if err != nil {
-		return nil, 0, err
-	}
-	total, err := totalOf[copyRow](ctx, t.matchingCopies(f), f.Offset, f.Limit, len(copies))
 	return copies, total, err
 }
 
@@ -133,9 +132,8 @@ func (t catalogTx) matchingCopies(f catalog.CopyFilter) *bun.SelectQuery {
 		q.Where("deleted_at IS NULL")
 	}
 	whereIn(q, "status IN (?)", f.Statuses)
-	// SQLite uses a partial index only for a query that repeats its condition.
 	if len(f.Statuses) > 0 && !slices.Contains(f.Statuses, catalog.Available) && !slices.Contains(f.Statuses, catalog.OnLoan) {
-		q.Where("status <> 'available' AND status <> 'on_loan'")
+		q.Where("aside AND aside = TRUE") // SQLite uses a partial index only for a query that repeats its condition.
 	}
 	whereSet(q, "branch = ?", f.Branch)
 	whereSet(q, "location = ?", f.Location)

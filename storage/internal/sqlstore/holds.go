@@ -2,7 +2,6 @@ package sqlstore
 
 import (
 	"context"
-	"reflect"
 	"slices"
 
 	"github.com/uptrace/bun"
@@ -50,10 +49,6 @@ func (t *tx) UpdateHold(ctx context.Context, hold circulation.HoldRecord) error 
 }
 
 func (t *tx) Holds(ctx context.Context, f circulation.HoldFilter) ([]circulation.HoldRecord, error) {
-	active := []circulation.HoldState{circulation.HoldWaiting, circulation.HoldInTransit, circulation.HoldReady}
-	if len(f.TitleIDs) == 1 && reflect.DeepEqual(f, circulation.HoldFilter{TitleIDs: f.TitleIDs, States: active}) {
-		return queryAll(ctx, t, t.desk.activeHolds, f.TitleIDs[0], holdRow.record)
-	}
 	// Adding 0 keeps the planner from walking every hold there has been, to save sorting a few.
 	order := "id + 0"
 	if f.NewestFirst {
@@ -63,7 +58,7 @@ func (t *tx) Holds(ctx context.Context, f circulation.HoldFilter) ([]circulation
 }
 
 func (t *tx) CountHolds(ctx context.Context, f circulation.HoldFilter) (int, error) {
-	return count[holdRow](ctx, t.matchingHolds(f))
+	return count[holdRow](ctx, t.matchingHolds(f), 0)
 }
 
 func (t *tx) matchingHolds(f circulation.HoldFilter) *bun.SelectQuery {

@@ -1,6 +1,7 @@
 package sqlstore
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -109,14 +110,13 @@ func (t billingTx) FindEntries(ctx context.Context, f billing.Filter) ([]billing
 	if err != nil {
 		return nil, 0, err
 	}
-	total, err := totalOf[entryRow](ctx, t.matchingEntries(f), f.Offset, f.Limit, len(entries))
+	total, err := totalOf[entryRow](ctx, t.matchingEntries(f), f.Offset, f.Limit, len(entries), f.CountTo)
 	return entries, total, err
 }
 
 func (t billingTx) matchingEntries(f billing.Filter) *bun.SelectQuery {
 	q := t.newSelect()
 	whereSet(q, "e.id = ?", f.ID)
-	whereSet(q, "e.id > ?", f.AfterID)
 	whereSet(q, "account_id IN (SELECT id FROM carrel_accounts WHERE member_id = ?)", f.MemberID)
 	whereSet(q, "receipt = ?", f.Receipt)
 	whereSet(q, "type = ?", f.Type)
@@ -139,16 +139,36 @@ func (t billingTx) matchingEntries(f billing.Filter) *bun.SelectQuery {
 	return q
 }
 
-func (t billingTx) Balance(ctx context.Context, memberID int64) (money.Amount, error) {
-	sums, err := queryInto[entryRow](ctx, t.tx, t.desk.balance, memberID)
-	if err != nil {
-		return money.Amount{}, err
+// Balances sums each account from its index alone, and only then joins the few that are left.
+func (t billingTx) Balances(ctx context.Context, settledToo bool) (balances []billing.Balance, err error) {
+	var currency money.Currency
+	if err := t.raw("SELECT currency FROM carrel_entries ORDER BY id LIMIT 1").Scan(ctx, &currency); err != nil {
+		return nil, orNothing(err)
 	}
-	return money.FromMinor(sums[0].Amount, sums[0].Currency.Decimals()), nil
+	having := " HAVING sum(amount) <> 0"
+	if settledToo {
+		having = ""
+	}
+	rows, err := t.conn.QueryContext(ctx, `SELECT member_id, CAST(sum(amount) AS BIGINT)
+		FROM (SELECT account_id, sum(amount) AS amount FROM carrel_entries GROUP BY account_id`+having+`) AS sums
+		CROSS JOIN carrel_accounts a WHERE a.id = account_id AND member_id IS NOT NULL GROUP BY member_id`+having)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	for decimals := currency.Decimals(); err == nil && rows.Next(); {
+		var member, amount int64
+		err = rows.Scan(&member, &amount)
+		balances = append(balances, billing.Balance{MemberID: member, Amount: money.FromMinor(amount, decimals)})
+	}
+	return balances, cmp.Or(err, rows.Err())
 }
 
 // Totals tells the three sums apart by the kind and the method, which reversals carry too.
-func (t billingTx) Totals(ctx context.Context) ([]billing.Total, error) {
+func (t billingTx) Totals(ctx context.Context, memberIDs []int64) ([]billing.Total, error) {
+	if len(memberIDs) == 0 {
+		return nil, nil
+	}
 	var rows []struct {
 		MemberID, Charged, Paid, Waived int64
 		Currency                        money.Currency
@@ -157,7 +177,7 @@ func (t billingTx) Totals(ctx context.Context) ([]billing.Total, error) {
 		CAST(sum(CASE WHEN kind <> '' THEN amount ELSE 0 END) AS BIGINT) AS charged,
 		CAST(sum(CASE WHEN method <> '' THEN -amount ELSE 0 END) AS BIGINT) AS paid,
 		CAST(sum(CASE WHEN kind = '' AND method = '' THEN -amount ELSE 0 END) AS BIGINT) AS waived
-		FROM `+entriesWithAccounts+" WHERE member_id IS NOT NULL GROUP BY member_id ORDER BY member_id").Scan(ctx, &rows)
+		FROM `+entriesWithAccounts+" WHERE member_id IN (?) GROUP BY member_id ORDER BY member_id", bun.List(memberIDs)).Scan(ctx, &rows)
 	totals := make([]billing.Total, len(rows))
 	for i, r := range rows {
 		decimals := r.Currency.Decimals()

@@ -3,7 +3,6 @@ package sqlstore
 import (
 	"context"
 	"errors"
-	"reflect"
 	"slices"
 
 	"github.com/uptrace/bun"
@@ -71,13 +70,7 @@ func (t *tx) UpdateLoan(ctx context.Context, loan circulation.LoanRecord) error 
 }
 
 func (t *tx) Loans(ctx context.Context, f circulation.LoanFilter) ([]circulation.LoanRecord, error) {
-	unreturned := []circulation.LoanState{circulation.LoanOpen, circulation.LoanLost, circulation.LoanClaimed}
-	switch {
-	case f.MemberID != 0 && reflect.DeepEqual(f, circulation.LoanFilter{MemberID: f.MemberID, States: unreturned, Sort: circulation.ByDue}):
-		return queryAll(ctx, t, t.desk.loansOfMember, f.MemberID, t.loanRecord)
-	case len(f.CopyIDs) == 1 && reflect.DeepEqual(f, circulation.LoanFilter{CopyIDs: f.CopyIDs, States: unreturned}):
-		return queryAll(ctx, t, t.desk.loanOfCopy, f.CopyIDs[0], t.loanRecord)
-	case f.Sort == circulation.ByMember:
+	if f.Sort == circulation.ByMember {
 		return t.loansByMember(ctx, f)
 	}
 	q := t.matchingLoans(f)
@@ -129,7 +122,7 @@ func loanOrder(by circulation.LoanSort) []string {
 }
 
 func (t *tx) CountLoans(ctx context.Context, f circulation.LoanFilter) (int, error) {
-	return count[loanRow](ctx, t.matchingLoans(f))
+	return count[loanRow](ctx, t.matchingLoans(f), f.CountTo)
 }
 
 func (t *tx) matchingLoans(f circulation.LoanFilter) *bun.SelectQuery {

@@ -76,10 +76,7 @@ func (t membersTx) Members(ctx context.Context, ids []int64, cards []string) ([]
 }
 
 func (t membersTx) LockMembers(ctx context.Context, ids []int64, cards []string) ([]members.Member, error) {
-	switch {
-	case len(ids) == 1 && len(cards) == 0:
-		return queryAll(ctx, t.tx, t.desk.memberByID, ids[0], memberRow.record)
-	case len(ids) == 0 && len(cards) == 1:
+	if len(ids) == 0 && len(cards) == 1 {
 		return queryAll(ctx, t.tx, t.desk.memberByCard, cards[0], memberRow.record)
 	}
 	return namedMembers(ctx, t.locked(t.newSelect()), ids, cards)
@@ -105,7 +102,7 @@ func (t membersTx) FindMembers(ctx context.Context, f members.Filter) ([]members
 	if err != nil {
 		return nil, 0, err
 	}
-	total, err := totalOf[memberRow](ctx, t.matchingMembers(f), f.Offset, f.Limit, len(found))
+	total, err := totalOf[memberRow](ctx, t.matchingMembers(f), f.Offset, f.Limit, len(found), 0)
 	return found, total, err
 }
 

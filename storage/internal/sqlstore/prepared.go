@@ -23,9 +23,8 @@ type statement struct {
 // deskStatements are those of a checkout or a return of one copy. Parsing them afresh, as bun does
 // every other statement, takes about a third of SQLite's time.
 type deskStatements struct {
-	policyStamp, titleOfBarcode, copiesOfTitle, activeHolds  statement
-	memberByID, memberByCard, loansOfMember, loanOfCopy      statement
-	balance, insertLoan, updateLoan, updateCopy, insertAudit statement
+	policyStamp, titleOfBarcode, shelf, memberByCard, borrower, account statement
+	insertLoan, updateLoan, updateStatus, insertAudit                   statement
 }
 
 func (s *Store) prepare(ctx context.Context) (err error) {
@@ -36,20 +35,20 @@ func (s *Store) prepare(ctx context.Context) (err error) {
 	d := &s.desk
 	for target, made := range map[*statement]statement{
 		&d.policyStamp:    {text: "SELECT number, digest FROM carrel_policies ORDER BY number DESC LIMIT 1"},
-		&d.titleOfBarcode: selecting[titleRow](s, "id = (SELECT title_id FROM carrel_copies WHERE barcode = $1 AND deleted_at IS NULL)"+lock),
-		&d.copiesOfTitle:  selecting[copyRow](s, "title_id = $1 ORDER BY id"),
-		&d.activeHolds:    selecting[holdRow](s, "title_id = $1 AND ended_at IS NULL ORDER BY id + 0"),
-		&d.memberByID:     selecting[memberRow](s, "id = $1"+lock),
-		&d.memberByCard:   selecting[memberRow](s, "card = $1"+lock),
-		&d.loansOfMember:  selecting[loanRow](s, "member_id = $1 AND state IN ('open', 'lost', 'claimed_returned') ORDER BY due_at, id"),
-		&d.loanOfCopy:     selecting[loanRow](s, "copy_id = $1 AND state <> 'returned'"),
-		&d.balance:        {text: "SELECT CAST(sum(amount) AS BIGINT) AS amount, max(currency) AS currency FROM " + entriesWithAccounts + " WHERE member_id = $1"},
-		&d.insertLoan:     inserting[loanRow](s, " RETURNING id"),
-		&d.insertAudit:    inserting[auditRow](s, ""),
-		// What never changes is left, and so is the member, whom only a merge or an erasure does.
-		&d.updateLoan: updating[loanRow](s, "", "title_id", "copy_id", "member_id", "class", "item_type", "branch", "price", "lent_at"),
-		// SQLite rewrites an index for every column that is set, changed or not.
-		&d.updateCopy: updating[copyRow](s, " AND barcode = $%d AND deleted_at IS NULL", "title_id", "barcode", "deleted_at"),
+		&d.titleOfBarcode: selecting[titleRow](s, "FROM carrel_titles WHERE id = (SELECT title_id FROM carrel_copies WHERE barcode = $1 AND deleted_at IS NULL)"+lock),
+		&d.shelf: selecting[copyRow](s, `, EXISTS (SELECT 1 FROM carrel_holds WHERE title_id = $1 AND ended_at IS NULL) AS wanted
+			FROM carrel_copies WHERE title_id = $1 ORDER BY id`),
+		&d.memberByCard: selecting[memberRow](s, "FROM carrel_members WHERE card = $1"+lock),
+		&d.borrower:     selecting[memberRow](s, "FROM carrel_members WHERE id = (SELECT member_id FROM carrel_loans WHERE copy_id = $1 AND state <> 'returned')"+lock),
+		&d.account: selecting[loanRow](s, `, balance, currency
+			FROM (SELECT CAST(sum(amount) AS BIGINT) AS balance, max(currency) AS currency FROM `+entriesWithAccounts+` WHERE member_id = $1) AS ledger
+			LEFT JOIN carrel_loans ON member_id = $1 AND state IN ('open', 'lost', 'claimed_returned') ORDER BY due_at, id`),
+		&d.insertLoan:  inserting[loanRow](s, " RETURNING id"),
+		&d.insertAudit: inserting[auditRow](s, ""),
+		// SQLite rewrites an index for every column that is set, changed or not. Only a merge or an erasure changes a loan's member.
+		&d.updateLoan: updating[loanRow](s, "state", "due_at", "renewals", "recalled", "ended_at", "returned_at", "next_action_at",
+			"fine_charged", "fine_decimals", "priced_under", "stretches"),
+		&d.updateStatus: updating[copyRow](s, "status", "status_since", "at_branch", "reference_only", "last_lent_at"),
 	} {
 		if made.prepared, err = s.db.DB.PrepareContext(ctx, made.text); err != nil {
 			return Fault(err)
@@ -61,10 +60,6 @@ func (s *Store) prepare(ctx context.Context) (err error) {
 
 func tableOf[Row any](s *Store) *schema.Table { return s.db.Table(reflect.TypeFor[Row]()) }
 
-func without(fields []*schema.Field, names ...string) []*schema.Field {
-	return slices.DeleteFunc(slices.Clone(fields), func(f *schema.Field) bool { return slices.Contains(names, f.Name) })
-}
-
 // listOf joins what format makes of each field's name and its number from 1.
 func listOf(fields []*schema.Field, format string) string {
 	parts := make([]string, len(fields))
@@ -74,27 +69,26 @@ func listOf(fields []*schema.Field, format string) string {
 	return strings.Join(parts, ", ")
 }
 
-func selecting[Row any](s *Store, where string) statement {
-	table := tableOf[Row](s)
-	return statement{text: "SELECT " + listOf(table.Fields, "%[1]s") + " FROM " + table.Name + " WHERE " + where}
+func selecting[Row any](s *Store, rest string) statement {
+	return statement{text: "SELECT " + listOf(tableOf[Row](s).Fields, "%[1]s") + " " + rest}
 }
 
 func inserting[Row any](s *Store, returning string) statement {
 	table := tableOf[Row](s)
-	fields := without(table.Fields, "id")
+	fields := slices.DeleteFunc(slices.Clone(table.Fields), func(f *schema.Field) bool { return f.Name == "id" })
 	return statement{fields: fields, text: "INSERT INTO " + table.Name + " (" + listOf(fields, "%[1]s") + ") VALUES (" + listOf(fields, "$%[2]d") + ")" + returning}
 }
 
-// updating sets all but some fields of the row with an id. A further condition has %d for the number of its own argument.
-func updating[Row any](s *Store, condition string, except ...string) statement {
+// updating sets some columns of the row with an id.
+func updating[Row any](s *Store, columns ...string) statement {
 	table := tableOf[Row](s)
-	set := without(table.Fields, append(except, "id")...)
-	if condition != "" {
-		condition = fmt.Sprintf(condition, len(set)+2)
+	var set []*schema.Field
+	for _, column := range columns {
+		set = append(set, table.FieldMap[column])
 	}
 	return statement{
+		text:   fmt.Sprintf("UPDATE %s SET %s WHERE id = $%d", table.Name, listOf(set, "%s = $%d"), len(set)+1),
 		fields: append(set, table.FieldMap["id"]),
-		text:   fmt.Sprintf("UPDATE %s SET %s WHERE id = $%d%s", table.Name, listOf(set, "%s = $%d"), len(set)+1, condition),
 	}
 }
 

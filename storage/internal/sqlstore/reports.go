@@ -9,11 +9,14 @@ import (
 	"github.com/carrel-ils/carrel/circulation"
 )
 
-// Counts takes the deleted from the whole, because a bare count reads no rows on SQLite.
+// These take the few deleted rows from a counter, and so read none of the others.
+const (
+	liveTitles = "(SELECT next_number - 1 FROM carrel_counters WHERE name = 'titles') - (SELECT count(*) FROM carrel_titles WHERE deleted_at IS NOT NULL)"
+	liveCopies = "(SELECT next_number - 1 FROM carrel_counters WHERE name = 'copies') - (SELECT count(*) FROM carrel_copies WHERE deleted_at IS NOT NULL)"
+)
+
 func (t *tx) Counts(ctx context.Context) (titles, copies, people int, err error) {
-	err = t.raw(`SELECT (SELECT count(*) FROM carrel_search),
-		(SELECT count(*) FROM carrel_copies) - (SELECT count(*) FROM carrel_copies WHERE deleted_at IS NOT NULL),
-		(SELECT count(*) FROM carrel_members WHERE removed_at IS NULL)`).Scan(ctx, &titles, &copies, &people)
+	err = t.raw("SELECT "+liveTitles+", "+liveCopies+", (SELECT count(*) FROM carrel_members WHERE removed_at IS NULL)").Scan(ctx, &titles, &copies, &people)
 	return titles, copies, people, err
 }
 

@@ -51,7 +51,10 @@ type isbnRow struct {
 }
 
 func (t catalogTx) InsertTitles(ctx context.Context, titles []*catalog.Title) error {
-	if err := insertAll(ctx, t.tx, titles, newTitleRow, func(title *catalog.Title) *int64 { return &title.ID }); err != nil {
+	if err := insertAll(ctx, t.tx, titles, newTitleRow, func(title *catalog.Title) *int64 { return &title.ID }); err != nil || len(titles) == 0 {
+		return err
+	}
+	if _, err := t.take(ctx, "titles", len(titles)); err != nil {
 		return err
 	}
 	return t.insertISBNs(ctx, titles...)
@@ -117,6 +120,6 @@ func (t catalogTx) DeletedTitles(ctx context.Context, offset, limit int) ([]cata
 	if err != nil {
 		return nil, 0, err
 	}
-	total, err := totalOf[titleRow](ctx, deleted(), offset, limit, len(titles))
+	total, err := totalOf[titleRow](ctx, deleted(), offset, limit, len(titles), 0)
 	return titles, total, err
 }

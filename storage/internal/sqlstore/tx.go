@@ -132,22 +132,28 @@ func recordsOf[Row, Record any](rows []Row, record func(Row) (Record, error)) (r
 	return records, err
 }
 
-func count[Row any](ctx context.Context, q *bun.SelectQuery) (n int, err error) {
-	err = q.Model((*Row)(nil)).ColumnExpr("count(*)").Scan(ctx, &n)
+// count stops at countTo, unless that is 0.
+func count[Row any](ctx context.Context, q *bun.SelectQuery, countTo int) (n int, err error) {
+	if q.Model((*Row)(nil)); countTo > 0 {
+		q = q.NewSelect().TableExpr("(?) AS counted", q.ColumnExpr("1").Limit(int64(countTo)))
+	}
+	err = q.ColumnExpr("count(*)").Scan(ctx, &n)
 	return n, err
 }
 
 // totalOf counts the matches only when the page that was read does not tell.
-func totalOf[Row any](ctx context.Context, matching *bun.SelectQuery, offset, limit, read int) (int, error) {
+func totalOf[Row any](ctx context.Context, matching *bun.SelectQuery, offset, limit, read, countTo int) (int, error) {
 	if (limit == 0 || read < limit) && (read > 0 || offset == 0) {
 		return offset + read, nil
 	}
-	return count[Row](ctx, matching)
+	return count[Row](ctx, matching, countTo)
 }
+
+const noLimit = math.MaxInt32
 
 func paged(q *bun.SelectQuery, offset, limit int) *bun.SelectQuery {
 	if limit == 0 && offset > 0 {
-		limit = math.MaxInt32
+		limit = noLimit
 	}
 	return q.Offset(int64(offset)).Limit(int64(limit))
 }

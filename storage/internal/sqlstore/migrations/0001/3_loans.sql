@@ -8,8 +8,9 @@ CREATE TABLE carrel_policies (
     text TEXT NOT NULL
 );
 
+-- No loan is ever deleted, so SQLite needs no counter to keep ids from being reused.
 CREATE TABLE carrel_loans (
-    id {{.ID}},
+    id {{if .SQLite}}INTEGER PRIMARY KEY{{else}}{{.ID}}{{end}},
     title_id BIGINT NOT NULL REFERENCES carrel_titles (id),
     copy_id BIGINT NOT NULL REFERENCES carrel_copies (id),
     member_id BIGINT REFERENCES carrel_members (id),

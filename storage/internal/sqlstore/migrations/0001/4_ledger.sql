@@ -19,7 +19,7 @@ CREATE TABLE carrel_entries (
     receipt BIGINT UNIQUE,
     reverses BIGINT REFERENCES carrel_entries (id)
 );
-CREATE INDEX carrel_entries_account ON carrel_entries (account_id);
+CREATE INDEX carrel_entries_account ON carrel_entries (account_id, amount);
 CREATE INDEX carrel_entries_posted ON carrel_entries (posted_at);
 
 -- What can be erased of an entry.

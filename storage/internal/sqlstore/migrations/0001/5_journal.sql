@@ -1,6 +1,7 @@
 -- An audit entry is also an event. It gets its event_position after it is committed, so no reader skips a late one.
+-- None is ever deleted, so SQLite needs no counter to keep ids from being reused.
 CREATE TABLE carrel_audit (
-    id {{.ID}},
+    id {{if .SQLite}}INTEGER PRIMARY KEY{{else}}{{.ID}}{{end}},
     happened_at BIGINT NOT NULL,
     actor TEXT NOT NULL,
     actor_id BIGINT,
