@@ -85,7 +85,7 @@ type Allocation struct {
 // Tx is the ledger's part of a store's transaction. An outside backend embeds UnimplementedTx.
 type Tx interface {
 	// AppendEntry stores an entry in an account of its member, or of nobody, and sets its id. It returns
-	// a ReferenceUsed for an online payment or refund whose reference another of its type has.
+	// a fault.ReferenceUsed for an online payment or refund whose reference another of its type has.
 	AppendEntry(ctx context.Context, entry *Entry) error
 	AppendAllocations(ctx context.Context, allocations []Allocation) error
 	// FindEntries returns a page of the entries that match, with Open set, and how many do.

@@ -4,18 +4,17 @@ import (
 	"context"
 	"time"
 
-	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
 )
 
 // Gateway takes card payments on a page of its own, so card numbers never reach the library. Call it outside
-// any transaction. An error with the code GatewayRefused means that nothing was done; after any other, ask again.
+// any transaction. An error with the code fault.GatewayRefused means that nothing was done; after any other, ask again.
 type Gateway interface {
 	// Limits returns the amounts that can be charged in a currency.
 	Limits(currency money.Currency) Limits
 	// Begin opens a page on which an order can be paid. Repeating an order opens no second page.
 	Begin(ctx context.Context, order Order) (Checkout, error)
-	// Checkout returns a page's present state, or a CheckoutNotFound.
+	// Checkout returns a page's present state, or a fault.CheckoutNotFound.
 	Checkout(ctx context.Context, id string) (Checkout, error)
 	// Cancel closes a page. It is refused unless the page is open.
 	Cancel(ctx context.Context, id string) error
@@ -26,15 +25,6 @@ type Gateway interface {
 	// RefundedSince returns the payments whose refunds have changed since a time.
 	RefundedSince(ctx context.Context, since time.Time) ([]string, error)
 }
-
-// The refusals of online payments.
-const (
-	BelowMinimum     fault.Code = "below_card_minimum"
-	GatewayRefused   fault.Code = "gateway_refused"
-	CheckoutNotFound fault.Code = "checkout_not_found"
-	// ReferenceUsed means that the ledger has another online payment or refund with the same reference.
-	ReferenceUsed fault.Code = "reference_used"
-)
 
 // Order is an amount to be paid on a gateway's page.
 type Order struct {

@@ -16,12 +16,12 @@ type Limits struct {
 // Chargeable returns what to charge in order to pay an amount: the amount, raised to the next step.
 // An amount below the minimum is refused, and never raised to it.
 func (l Limits) Chargeable(amount money.Amount, currency money.Currency) (money.Amount, error) {
-	if whole := l.wholeSteps(amount, currency); !whole.Equal(amount) {
+	if whole := l.RoundDown(amount, currency); !whole.Equal(amount) {
 		amount = currency.Round(whole.Add(l.Step))
 	}
 	switch {
 	case amount.Cmp(l.Minimum) < 0:
-		return amount, fault.New(BelowMinimum, "The least that can be paid by card is %s %s.", currency.Round(l.Minimum), currency).
+		return amount, fault.New(fault.BelowMinimum, "The least that can be paid by card is %s %s.", currency.Round(l.Minimum), currency).
 			Then("Pay a smaller amount at the desk, or later with other charges.").On("amount")
 	case !l.Maximum.IsZero() && amount.Cmp(l.Maximum) > 0:
 		return amount, fault.Invalid("amount", "The most that can be paid by card at once is %s %s.", l.Maximum, currency).Then("Pay it in parts.")
@@ -29,8 +29,8 @@ func (l Limits) Chargeable(amount money.Amount, currency money.Currency) (money.
 	return amount, nil
 }
 
-// wholeSteps rounds an amount down to a step.
-func (l Limits) wholeSteps(amount money.Amount, currency money.Currency) money.Amount {
+// RoundDown returns the most of an amount that is whole steps.
+func (l Limits) RoundDown(amount money.Amount, currency money.Currency) money.Amount {
 	minor, decimals := currency.Round(amount).Minor()
 	step, _ := currency.Round(l.Step).Minor()
 	return money.FromMinor(minor-minor%max(1, step), decimals)

@@ -1,9 +1,6 @@
 package catalog
 
 import (
-	"context"
-	"fmt"
-	"slices"
 	"time"
 
 	"github.com/carrel-ils/carrel/policy/calendar"
@@ -88,37 +85,4 @@ func (d *CopyDetails) Tidy(lists Lists, currency money.Currency) error {
 		faults = append(faults, fault.Invalid("loan_period", "%q is not a loan period.", d.LoanPeriod).Then("Use one such as 3 days or 2 hours."))
 	}
 	return fault.Join(faults...)
-}
-
-// AssignBarcodes gives each copy that has no barcode one that no copy has had.
-// They begin with B, so that a desk never takes one for a card.
-func AssignBarcodes(ctx context.Context, tx Tx, copies []*Copy) error {
-	given := map[string]bool{}
-	for _, c := range copies {
-		given[c.Barcode] = true
-	}
-	for {
-		without := slices.DeleteFunc(slices.Clone(copies), func(c *Copy) bool { return c.Barcode != "" })
-		if len(without) == 0 {
-			return nil
-		}
-		first, err := tx.TakeBarcodeNumbers(ctx, len(without))
-		if err != nil {
-			return err
-		}
-		candidates := make([]string, len(without))
-		for i := range candidates {
-			candidates[i] = fmt.Sprintf("B%07d", first+int64(i))
-		}
-		taken, err := tx.CopiesByBarcode(ctx, candidates)
-		if err != nil {
-			return err
-		}
-		for _, c := range taken {
-			given[c.Barcode] = true
-		}
-		for i, barcode := range slices.DeleteFunc(candidates, func(b string) bool { return given[b] }) {
-			without[i].Barcode, without[i].BarcodeAssigned = barcode, true
-		}
-	}
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/carrel-ils/carrel/billing"
+	"github.com/carrel-ils/carrel/circulation/internal/ledger"
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/fault"
@@ -23,7 +24,7 @@ type account struct {
 	loans []*LoanRecord
 	// balance is the ledger's as it was read with the loans.
 	balance money.Amount
-	book    *billing.Book
+	book    *ledger.Book
 }
 
 // meet reads, without a lock, those of the members that the unit has not seen.
@@ -124,15 +125,15 @@ func (a *account) borrowed(titleID int64) *LoanRecord {
 	return only(slices.DeleteFunc(a.inState(LoanOpen), func(r *LoanRecord) bool { return r.TitleID != titleID }))
 }
 
-func (u *unit) book(a *account) (_ *billing.Book, err error) {
+func (u *unit) book(a *account) (_ *ledger.Book, err error) {
 	if a.book == nil {
-		a.book, err = billing.OpenBook(u.ctx, u.tx.Billing(), a.ID, u.policy.Currency(), u.now())
+		a.book, err = ledger.Open(u.ctx, u.tx.Billing(), a.ID, u.policy.Currency(), u.now())
 	}
 	return a.book, err
 }
 
 // post makes one ledger entry, and records it.
-func (u *unit) post(a *account, action EventType, posting func(*billing.Book) (billing.Entry, error)) (billing.Entry, error) {
+func (u *unit) post(a *account, action EventType, posting func(*ledger.Book) (billing.Entry, error)) (billing.Entry, error) {
 	if err := u.pinPolicy(); err != nil {
 		return billing.Entry{}, err
 	}

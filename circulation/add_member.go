@@ -89,7 +89,7 @@ func (u *unit) giveCard(m *members.Member, card string) (err error) {
 		return bad
 	}
 	if m.Card, m.CardAssigned = card, card == ""; m.CardAssigned {
-		m.Card, err = members.NewCard(u.ctx, u.tx.Members())
+		m.Card, err = u.newCard()
 		return err
 	}
 	used, err := u.tx.Members().UsedCards(u.ctx, []string{card})

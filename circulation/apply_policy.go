@@ -92,7 +92,7 @@ func (u *unit) review(draft Draft, p *policy.Policy) (PolicyReview, error) {
 	}
 	for _, c := range classes {
 		if !slices.Contains(p.Classes(), draft.moved(c.Class)) {
-			review.Obstacles = append(review.Obstacles, fault.New(fault.ClassInUse, "The new policy has no class %q, which has %s.", c.Class, counted(c.Members, "member")).
+			review.Obstacles = append(review.Obstacles, fault.New(fault.ClassInUse, "The new policy has no class %q, which has %s.", c.Class, text.Count(c.Members, "member", "members")).
 				Then("Keep the class, or add to moves one from %q to a class such as %q.", c.Class, p.Classes()[0]).On("moves"))
 		}
 	}

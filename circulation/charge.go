@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/carrel-ils/carrel/billing"
+	"github.com/carrel-ils/carrel/circulation/internal/ledger"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
 	"github.com/carrel-ils/carrel/policy/role"
@@ -25,18 +26,18 @@ type ChargeRequest struct {
 func (l *Library) Charge(ctx context.Context, request ChargeRequest) (Receipt, error) {
 	return write(ctx, l, role.Clerk, request, func(u *unit, r ChargeRequest) (Receipt, error) {
 		a, err := u.account(r.Card)
-		p := billing.Posting{Amount: r.Amount, Kind: cmp.Or(r.Kind, billing.Other), Note: r.Note, LoanID: r.LoanID}
+		p := ledger.Posting{Amount: r.Amount, Kind: cmp.Or(r.Kind, billing.Other), Note: r.Note, LoanID: r.LoanID}
 		if err == nil && r.LoanID != 0 {
 			err = u.checkChargedLoan(a, p)
 		}
 		if err != nil {
 			return Receipt{}, err
 		}
-		return u.postWithReceipt(a, Charged, func(book *billing.Book) (billing.Entry, error) { return book.Charge(u.ctx, p) })
+		return u.postWithReceipt(a, Charged, func(book *ledger.Book) (billing.Entry, error) { return book.Charge(u.ctx, p) })
 	})
 }
 
-func (u *unit) checkChargedLoan(a *account, p billing.Posting) error {
+func (u *unit) checkChargedLoan(a *account, p ledger.Posting) error {
 	if p.Kind != billing.Damage && p.Kind != billing.Other {
 		return fault.Invalid("kind", "A loan's %s charges come from its terms.", p.Kind).Then("Use damage or other, or leave the loan out.")
 	}
@@ -70,8 +71,8 @@ func (l *Library) Refund(ctx context.Context, request RefundRequest) (Receipt, e
 		if err != nil {
 			return Receipt{}, err
 		}
-		return u.postWithReceipt(a, Refunded, func(book *billing.Book) (billing.Entry, error) {
-			return book.Refund(u.ctx, billing.Posting{Amount: r.Amount, Method: r.Method, Reference: r.Reference, Note: r.Note})
+		return u.postWithReceipt(a, Refunded, func(book *ledger.Book) (billing.Entry, error) {
+			return book.Refund(u.ctx, ledger.Posting{Amount: r.Amount, Method: r.Method, Reference: r.Reference, Note: r.Note})
 		})
 	})
 }
@@ -92,7 +93,7 @@ func (l *Library) Reverse(ctx context.Context, request ReverseRequest) (Receipt,
 		if err != nil {
 			return Receipt{}, err
 		}
-		return u.postWithReceipt(a, Reversed, func(book *billing.Book) (billing.Entry, error) {
+		return u.postWithReceipt(a, Reversed, func(book *ledger.Book) (billing.Entry, error) {
 			return book.Reverse(u.ctx, r.EntryID, r.Amount, r.Note)
 		})
 	})

@@ -1,7 +1,6 @@
 package circulation
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -118,13 +117,6 @@ func overridable(refusal *fault.Error) *fault.Error {
 	return refusal
 }
 
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 // position is what a member has out and owes: all that the rules on money and limits look at.
 type position struct {
 	owes     money.Amount
@@ -168,9 +160,9 @@ func (p position) owesTooMuch(t policy.Terms) *fault.Error {
 func (p position) hasOverdue(t policy.Terms) *fault.Error {
 	switch {
 	case t.BlockWhenOverdue && p.overdue > 0:
-		return overridable(fault.New(fault.HasOverdue, "The account has %s.", counted(p.overdue, "overdue loan")).Then("Return or renew what is overdue."))
+		return overridable(fault.New(fault.HasOverdue, "The account has %s.", text.Count(p.overdue, "overdue loan", "overdue loans")).Then("Return or renew what is overdue."))
 	case t.BlockWhenOverdue && p.lostUnsettled > 0:
-		return overridable(fault.New(fault.HasOverdue, "The account has %s.", counted(p.lostUnsettled, "lost loan")).Then("Return what was lost, or pay its charges."))
+		return overridable(fault.New(fault.HasOverdue, "The account has %s.", text.Count(p.lostUnsettled, "lost loan", "lost loans")).Then("Return what was lost, or pay its charges."))
 	}
 	return nil
 }
@@ -178,7 +170,7 @@ func (p position) hasOverdue(t policy.Terms) *fault.Error {
 // atLimit refuses one more loan of an item type, which is empty for a loan of any.
 func (p position) atLimit(t policy.Terms, itemType string) *fault.Error {
 	refuse := func(limit int, noun string) *fault.Error {
-		refusal := fault.New(fault.LoanLimit, "The limit is %s at a time.", counted(limit, noun)).Then("Return one first, or ask a librarian.")
+		refusal := fault.New(fault.LoanLimit, "The limit is %s at a time.", text.Count(limit, noun, noun+"s")).Then("Return one first, or ask a librarian.")
 		if limit == 0 {
 			refusal = fault.New(fault.LoanLimit, "This membership allows no %ss.", noun).Then("Ask a librarian.")
 		}

@@ -55,7 +55,7 @@ func (u *unit) addCopies(s *shelf, details []catalog.CopyDetails) (Listing, erro
 	if err := u.barcodesFree(copies...); err != nil {
 		return Listing{}, err
 	}
-	if err := catalog.AssignBarcodes(u.ctx, u.tx.Catalog(), copies); err != nil {
+	if err := u.assignBarcodes(copies); err != nil {
 		return Listing{}, err
 	}
 	if err := u.tx.Catalog().InsertCopies(u.ctx, copies); err != nil {

@@ -44,25 +44,29 @@ const (
 
 // What happens to the catalogue and the policy.
 const (
-	TitleAdded    EventType = "title.added"
-	TitleChanged  EventType = "title.changed"
-	TitleDeleted  EventType = "title.deleted"
-	TitleRestored EventType = "title.restored"
-	CopyAdded     EventType = "copy.added"
-	CopyChanged   EventType = "copy.changed"
-	CopyMarked    EventType = "copy.marked"
-	CopyFound     EventType = "copy.found"
-	CopyInTransit EventType = "copy.in_transit"
-	CopyArrived   EventType = "copy.arrived"
-	CopyDeleted   EventType = "copy.deleted"
-	CopyRestored  EventType = "copy.restored"
-	ListChanged   EventType = "list.changed"
-	PolicyApplied EventType = "policy.applied"
+	TitleAdded EventType = "title.added"
+	// TitlesImported is recorded once for each call of ImportTitles that changes something.
+	TitlesImported EventType = "title.imported"
+	TitleChanged   EventType = "title.changed"
+	TitleDeleted   EventType = "title.deleted"
+	TitleRestored  EventType = "title.restored"
+	CopyAdded      EventType = "copy.added"
+	CopyChanged    EventType = "copy.changed"
+	CopyMarked     EventType = "copy.marked"
+	CopyFound      EventType = "copy.found"
+	CopyInTransit  EventType = "copy.in_transit"
+	CopyArrived    EventType = "copy.arrived"
+	CopyDeleted    EventType = "copy.deleted"
+	CopyRestored   EventType = "copy.restored"
+	ListChanged    EventType = "list.changed"
+	PolicyApplied  EventType = "policy.applied"
 )
 
 // What happens to members.
 const (
-	MemberAdded       EventType = "member.added"
+	MemberAdded EventType = "member.added"
+	// MembersImported is recorded once for each call of ImportMembers that changes something.
+	MembersImported   EventType = "member.imported"
 	MemberChanged     EventType = "member.changed"
 	MemberSuspended   EventType = "member.suspended"
 	MemberReinstated  EventType = "member.reinstated"

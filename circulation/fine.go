@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/carrel-ils/carrel/billing"
+	"github.com/carrel-ils/carrel/circulation/internal/ledger"
 	"github.com/carrel-ils/carrel/policy"
 	"github.com/carrel-ils/carrel/policy/calendar"
 	"github.com/carrel-ils/carrel/policy/money"
@@ -67,8 +68,8 @@ func (u *unit) chargeLoan(a *account, r *LoanRecord, kind billing.Kind, amount m
 	if amount.IsZero() {
 		return nil
 	}
-	_, err := u.post(a, Charged, func(book *billing.Book) (billing.Entry, error) {
-		return book.Charge(u.ctx, billing.Posting{Amount: amount, Kind: kind, LoanID: r.ID, Note: note})
+	_, err := u.post(a, Charged, func(book *ledger.Book) (billing.Entry, error) {
+		return book.Charge(u.ctx, ledger.Posting{Amount: amount, Kind: kind, LoanID: r.ID, Note: note})
 	})
 	return err
 }
@@ -92,7 +93,7 @@ func (u *unit) reverseCharges(a *account, r *LoanRecord, kind billing.Kind, most
 			continue
 		}
 		reversed = reversed.Add(amount)
-		if _, err := u.post(a, Reversed, func(book *billing.Book) (billing.Entry, error) { return book.Reverse(u.ctx, entry.ID, amount, note) }); err != nil {
+		if _, err := u.post(a, Reversed, func(book *ledger.Book) (billing.Entry, error) { return book.Reverse(u.ctx, entry.ID, amount, note) }); err != nil {
 			return err
 		}
 	}

@@ -6,19 +6,12 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/role"
-)
-
-// What an import records, once for each call that changes something.
-const (
-	TitlesImported  EventType = "title.imported"
-	MembersImported EventType = "member.imported"
 )
 
 // MaxImport is the most rows that one call imports. Each call is one transaction, which on SQLite keeps the desks waiting.
@@ -57,8 +50,7 @@ type ImportedRow struct {
 
 // reject gives the row a refusal, and returns any other error: that one must end the transaction.
 func (r *ImportedRow) reject(err error) error {
-	failures := []fault.Code{fault.Conflict, fault.Unavailable, fault.Damaged, fault.NewerDatabase, fault.WrongSecret, fault.FineRuleMissing, fault.Unimplemented, fault.Internal}
-	if err == nil || slices.Contains(failures, fault.From(err).Code) {
+	if err == nil || fault.From(err).Code.IsFailure() {
 		return err
 	}
 	*r = ImportedRow{Outcome: RowRejected, Problems: fault.From(err).All()}

@@ -2,6 +2,7 @@ package circulation
 
 import (
 	"github.com/carrel-ils/carrel/billing"
+	"github.com/carrel-ils/carrel/circulation/internal/ledger"
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
@@ -25,8 +26,8 @@ func (u *unit) openBalance(m members.Member, owed money.Amount, outcome *Importe
 		outcome.warn(fault.Invalid("balance", "The balance of %s was not posted: this member's ledger has begun, and stands at %s.", owed, book.Balance()).
 			Then("If more is owed, add a charge."))
 	default:
-		_, err = u.post(a, Charged, func(book *billing.Book) (billing.Entry, error) {
-			return book.Charge(u.ctx, billing.Posting{Amount: owed, Kind: billing.Other, Note: openingBalanceNote})
+		_, err = u.post(a, Charged, func(book *ledger.Book) (billing.Entry, error) {
+			return book.Charge(u.ctx, ledger.Posting{Amount: owed, Kind: billing.Other, Note: openingBalanceNote})
 		})
 		if outcome.Charged = true; outcome.Outcome == RowUnchanged {
 			outcome.Outcome = RowUpdated

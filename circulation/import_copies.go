@@ -91,7 +91,7 @@ func (b *titleBatch) storeCopies() error {
 	for i, c := range b.copies {
 		copies[i], c.copy.TitleID = c.copy, c.shelf.title.ID
 	}
-	if err := catalog.AssignBarcodes(b.ctx, b.tx.Catalog(), copies); err != nil {
+	if err := b.assignBarcodes(copies); err != nil {
 		return err
 	}
 	if err := b.tx.Catalog().InsertCopies(b.ctx, copies); err != nil {

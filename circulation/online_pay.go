@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/carrel-ils/carrel/billing"
+	"github.com/carrel-ils/carrel/circulation/internal/ledger"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
 	"github.com/carrel-ils/carrel/policy/role"
@@ -113,7 +114,7 @@ func (u *unit) recordOnlinePayment(r RecordOnlinePaymentRequest) (Receipt, error
 	if err != nil {
 		return Receipt{}, err
 	}
-	return u.postWithReceipt(a, Paid, func(book *billing.Book) (billing.Entry, error) {
+	return u.postWithReceipt(a, Paid, func(book *ledger.Book) (billing.Entry, error) {
 		return book.Received(u.ctx, r.Payment, r.Amount, charges)
 	})
 }
@@ -129,14 +130,14 @@ func (u *unit) onlineAccount(memberID int64, payment string) (a *account, err er
 	if err := u.lockRoll(); err != nil {
 		return nil, err
 	}
-	book, err := billing.OpenOwnerlessBook(u.ctx, u.tx.Billing(), payment, u.policy.Currency(), u.now())
+	book, err := ledger.OpenOwnerless(u.ctx, u.tx.Billing(), payment, u.policy.Currency(), u.now())
 	return &account{book: book}, err
 }
 
 // repeated answers news of money that is in the ledger already.
 func (u *unit) repeated(a *account, earlier billing.Entry, amount money.Amount) (Receipt, error) {
 	if !earlier.Amount.Abs().Equal(amount) {
-		return Receipt{}, fault.New(billing.ReferenceUsed, "Receipt %d has this reference, and is for %s.", earlier.Receipt, earlier.Amount.Abs()).
+		return Receipt{}, fault.New(fault.ReferenceUsed, "Receipt %d has this reference, and is for %s.", earlier.Receipt, earlier.Amount.Abs()).
 			Then("Check the amount and the reference with the gateway.").On("amount")
 	}
 	return u.receipt(a, earlier)

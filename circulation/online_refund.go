@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/carrel-ils/carrel/billing"
+	"github.com/carrel-ils/carrel/circulation/internal/ledger"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
 	"github.com/carrel-ils/carrel/policy/role"
@@ -44,7 +45,7 @@ func (l *Library) PrepareOnlineRefund(ctx context.Context, request PrepareOnline
 			return refund, err
 		}
 		refund.RefundID = strings.ToLower(rand.Text())
-		refund.Receipt, err = u.postWithReceipt(a, Refunded, func(book *billing.Book) (billing.Entry, error) {
+		refund.Receipt, err = u.postWithReceipt(a, Refunded, func(book *ledger.Book) (billing.Entry, error) {
 			return book.Returned(u.ctx, payment.Reference, refund.RefundID, r.Amount, r.Note)
 		})
 		return refund, err
@@ -63,7 +64,8 @@ type RecordOnlineRefundRequest struct {
 
 // RecordOnlineRefund brings the ledger into line with a gateway, and returns the refund's entry. A refund that the ledger
 // lacks is posted, and what the member's credit does not cover is owed again. A failed one is reversed. Each happens once,
-// however often and in whichever order it is reported. For an administrator.
+// however often and in whichever order it is reported. Money that a reversal of the payment has taken off the accounts is not
+// taken again: only the rest is posted and, if there is none, the payment's entry is returned. For an administrator.
 func (l *Library) RecordOnlineRefund(ctx context.Context, request RecordOnlineRefundRequest) (Receipt, error) {
 	return write(ctx, l, role.Admin, request, (*unit).recordOnlineRefund)
 }
@@ -78,13 +80,20 @@ func (u *unit) recordOnlineRefund(r RecordOnlineRefundRequest) (Receipt, error) 
 	}
 	// Even a failed refund is posted, so that older news of it finds it there.
 	refund, posted := a.book.OnlineRefund(payment.Reference, r.RefundID)
+	if !a.book.Unreversed(payment).Equal(payment.Amount.Abs()) {
+		if posted {
+			r.Amount = money.Min(r.Amount, refund.Amount)
+		} else if r.Amount = money.Min(r.Amount, a.book.Standing(payment)); r.Amount.IsZero() {
+			return u.receipt(a, payment)
+		}
+	}
 	if !posted {
-		refund, err = u.post(a, Refunded, func(book *billing.Book) (billing.Entry, error) {
+		refund, err = u.post(a, Refunded, func(book *ledger.Book) (billing.Entry, error) {
 			return book.Returned(u.ctx, payment.Reference, r.RefundID, r.Amount, "Sent back to the card by the gateway")
 		})
 	}
 	if err == nil && r.Failed && !a.book.Unreversed(refund).IsZero() {
-		_, err = u.post(a, Reversed, func(book *billing.Book) (billing.Entry, error) {
+		_, err = u.post(a, Reversed, func(book *ledger.Book) (billing.Entry, error) {
 			return book.Reverse(u.ctx, refund.ID, money.Amount{}, "The refund did not reach the card")
 		})
 		refund, _ = a.book.OnlineRefund(payment.Reference, r.RefundID)

@@ -48,7 +48,7 @@ func TestAnOnlinePaymentIsCheckedBeforeItIsTaken(t *testing.T) {
 		d.want("negative", code(d.quote("ann", "-1")), fault.InvalidInput)
 		d.want("half a cent", code(d.quote("ann", "1.005")), fault.InvalidInput)
 		request := circulation.PrepareOnlinePaymentRequest{Card: "ann", Limits: billing.Limits{Minimum: amount("2.01")}}
-		d.want("below the minimum", code(d.PrepareOnlinePayment(d.ctx, request)), billing.BelowMinimum)
+		d.want("below the minimum", code(d.PrepareOnlinePayment(d.ctx, request)), fault.BelowMinimum)
 		d.want("for another member", code(d.PrepareOnlinePayment(d.as(role.Member, "bob"), request)), fault.Forbidden)
 	})
 }
@@ -69,10 +69,10 @@ func TestAnOnlinePaymentIsPostedOnceForGood(t *testing.T) {
 		must(d.CatchUp(d.ctx))
 		d.want("weeks later", must(d.taken(quote, "pi_1")).Receipt, 1)
 		d.charge("bob", "1")
-		d.want("for another member", code(d.taken(must(d.quote("bob", "0")), "pi_1")), billing.ReferenceUsed)
-		d.want("at the desk", code(d.Pay(d.ctx, circulation.PayRequest{Card: "bob", Amount: amount("1"), Method: billing.Online, Reference: "pi_1"})), billing.ReferenceUsed)
+		d.want("for another member", code(d.taken(must(d.quote("bob", "0")), "pi_1")), fault.ReferenceUsed)
+		d.want("at the desk", code(d.Pay(d.ctx, circulation.PayRequest{Card: "bob", Amount: amount("1"), Method: billing.Online, Reference: "pi_1"})), fault.ReferenceUsed)
 		quote.Amount = amount("2")
-		d.want("with another amount", code(d.taken(quote, "pi_1")), billing.ReferenceUsed)
+		d.want("with another amount", code(d.taken(quote, "pi_1")), fault.ReferenceUsed)
 		quote.Currency = "EUR"
 		d.want("in another currency", code(d.taken(quote, "pi_2")), fault.InvalidInput)
 		d.want("takings", d.takenOnline(), "1.00")
@@ -108,6 +108,26 @@ func TestARefundMadeAtTheGatewayIsOwedAgain(t *testing.T) {
 		d.gatewayRefund("pi_1", "re_2", "1", true)
 		d.want("its failure heard first", d.gatewayRefund("pi_1", "re_2", "1", false).Owes, "2.00")
 		d.want("with the charge taken back", must(d.Reverse(d.ctx, circulation.ReverseRequest{EntryID: quote.Account, Amount: amount("2")})).Owes, "0.00")
+	})
+}
+
+func TestAPaymentThatIsReversedAndRefundedIsOwedOnce(t *testing.T) {
+	each(t, plain, func(d *desk) {
+		paid := map[string]int64{}
+		for _, card := range []string{"ann", "bob", "cy"} {
+			d.charge(card, "5")
+			paid[card] = must(d.taken(must(d.quote(card, "0")), card)).ID
+		}
+		must(d.Reverse(d.ctx, circulation.ReverseRequest{EntryID: paid["ann"]}))
+		must(d.Reverse(d.ctx, circulation.ReverseRequest{EntryID: paid["bob"], Amount: amount("2")}))
+		for range 2 {
+			d.want("all reversed first", d.gatewayRefund("ann", "re_1", "5", false).Owes, "5.00")
+			d.want("part reversed first", d.gatewayRefund("bob", "re_2", "5", false).Owes, "5.00")
+		}
+		d.gatewayRefund("cy", "re_3", "2", false)
+		d.want("part refunded first", must(d.Reverse(d.ctx, circulation.ReverseRequest{EntryID: paid["cy"]})).Owes, "5.00")
+		d.want("and nothing is left", code(d.Reverse(d.ctx, circulation.ReverseRequest{EntryID: paid["cy"]})), fault.NotReversible)
+		d.want("takings", d.takenOnline(), "0.00")
 	})
 }
 

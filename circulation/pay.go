@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/carrel-ils/carrel/billing"
+	"github.com/carrel-ils/carrel/circulation/internal/ledger"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
 	"github.com/carrel-ils/carrel/policy/role"
@@ -28,7 +29,7 @@ type PayRequest struct {
 // a running fine posts what has accrued. More than is owed is refused. For a clerk.
 func (l *Library) Pay(ctx context.Context, request PayRequest) (Receipt, error) {
 	return write(ctx, l, role.Clerk, request, func(u *unit, r PayRequest) (Receipt, error) {
-		return u.settle(r.Card, billing.Payment, billing.Posting{Amount: r.Amount, Method: r.Method, Reference: r.Reference, Note: r.Note, Charges: r.Charges}, r.Loans)
+		return u.settle(r.Card, billing.Payment, ledger.Posting{Amount: r.Amount, Method: r.Method, Reference: r.Reference, Note: r.Note, Charges: r.Charges}, r.Loans)
 	})
 }
 
@@ -44,7 +45,7 @@ type WaiveRequest struct {
 // Waive settles charges without money. For a librarian.
 func (l *Library) Waive(ctx context.Context, request WaiveRequest) (Receipt, error) {
 	return write(ctx, l, role.Librarian, request, func(u *unit, r WaiveRequest) (Receipt, error) {
-		return u.settle(r.Card, billing.Waiver, billing.Posting{Amount: r.Amount, Note: r.Note, Charges: r.Charges}, r.Loans)
+		return u.settle(r.Card, billing.Waiver, ledger.Posting{Amount: r.Amount, Note: r.Note, Charges: r.Charges}, r.Loans)
 	})
 }
 
@@ -98,7 +99,7 @@ func (u *unit) due(t target) (money.Amount, error) {
 	return money.Max(nothing, total.Add(money.Min(nothing, book.Balance()))), nil
 }
 
-func (u *unit) settle(card string, entryType billing.Type, p billing.Posting, loans []int64) (Receipt, error) {
+func (u *unit) settle(card string, entryType billing.Type, p ledger.Posting, loans []int64) (Receipt, error) {
 	if err := p.Tidy(entryType, u.policy.Currency()); err != nil {
 		return Receipt{}, err
 	}
@@ -117,7 +118,7 @@ func (u *unit) settle(card string, entryType billing.Type, p billing.Posting, lo
 	if entryType == billing.Payment {
 		action = Paid
 	}
-	return u.postWithReceipt(a, action, func(book *billing.Book) (billing.Entry, error) { return book.Settle(u.ctx, entryType, p) })
+	return u.postWithReceipt(a, action, func(book *ledger.Book) (billing.Entry, error) { return book.Settle(u.ctx, entryType, p) })
 }
 
 // checkAmount refuses more than is owed and then, narrowing the target for a payment, more than can be paid yet.
@@ -132,7 +133,7 @@ func (u *unit) checkAmount(t *target, entryType billing.Type, amount money.Amoun
 		}
 	}
 	if amount.Cmp(owed) > 0 {
-		return billing.TooMuch(amount, owed)
+		return ledger.TooMuch(amount, owed)
 	}
 	t.returnedOnly = entryType == billing.Payment
 	payable, err := u.due(*t)
@@ -167,7 +168,7 @@ func (u *unit) ledgerAccount(card string) (*account, error) {
 	return u.accountOf(m)
 }
 
-func (u *unit) postWithReceipt(a *account, action EventType, posting func(*billing.Book) (billing.Entry, error)) (Receipt, error) {
+func (u *unit) postWithReceipt(a *account, action EventType, posting func(*ledger.Book) (billing.Entry, error)) (Receipt, error) {
 	entry, err := u.post(a, action, posting)
 	if err != nil {
 		return Receipt{}, err

@@ -10,6 +10,7 @@ import (
 	"github.com/carrel-ils/carrel/policy"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/role"
+	"github.com/carrel-ils/carrel/policy/text"
 )
 
 // PlaceHoldRequest names a member and a title, or one copy of it by its barcode.
@@ -162,7 +163,7 @@ func (u *unit) checkHold(w wish, a *account, active int) (wish, error) {
 	case terms.HoldWhen == policy.WhenAvailable && !onShelf:
 		refusal = fault.New(fault.NoCopyAvailable, "%s is not on the shelf.", name).Then("Try again when it is back: holds are for what is in.")
 	case terms.MaxHolds.Set && active >= terms.MaxHolds.Value:
-		refusal = overridable(fault.New(fault.HoldLimit, "The limit is %s at a time.", counted(terms.MaxHolds.Value, "hold")).Then("Cancel or collect one first."))
+		refusal = overridable(fault.New(fault.HoldLimit, "The limit is %s at a time.", text.Count(terms.MaxHolds.Value, "hold", "holds")).Then("Cancel or collect one first."))
 	}
 	w.stopAtFirst = terms.StopAtFirstFailure
 	w.add(StepMembership, a.Blocks(u.today())...)

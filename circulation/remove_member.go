@@ -10,6 +10,7 @@ import (
 	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/role"
+	"github.com/carrel-ils/carrel/policy/text"
 )
 
 // RemoveMemberRequest names a member who is leaving.
@@ -86,7 +87,7 @@ func (u *unit) release(card string) (members.Member, error) {
 		return a.Member, err
 	}
 	if n := len(a.loans) - len(a.inState(LoanLost)); n > 0 {
-		return a.Member, fault.New(fault.MemberHasLoans, "The member has %s not yet back.", counted(n, "loan")).Then("Check each in, or declare it lost, first.")
+		return a.Member, fault.New(fault.MemberHasLoans, "The member has %s not yet back.", text.Count(n, "loan", "loans")).Then("Check each in, or declare it lost, first.")
 	}
 	switch owes, err := u.owes(a, u.now()); {
 	case err != nil:

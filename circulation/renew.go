@@ -9,6 +9,7 @@ import (
 	"github.com/carrel-ils/carrel/policy/calendar"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/role"
+	"github.com/carrel-ils/carrel/policy/text"
 )
 
 // RenewRequest names the copy whose loan is to be renewed.
@@ -110,7 +111,7 @@ func renewalLimit(r LoanRecord, t policy.Terms) *fault.Error {
 	if !t.MaxRenewals.Set || r.Renewals < t.MaxRenewals.Value {
 		return nil
 	}
-	refusal := fault.New(fault.RenewalLimit, "This loan has had its %s.", counted(t.MaxRenewals.Value, "renewal"))
+	refusal := fault.New(fault.RenewalLimit, "This loan has had its %s.", text.Count(t.MaxRenewals.Value, "renewal", "renewals"))
 	if t.MaxRenewals.Value == 0 {
 		refusal.Message = "This loan cannot be renewed."
 	}

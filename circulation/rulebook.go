@@ -94,7 +94,7 @@ func (u *unit) lockPolicy(exclusive bool) error {
 }
 
 func changedMeanwhile() *fault.Error {
-	return fault.New(fault.Conflict, "Someone else changed the same records at the same moment.").Then("Try again.")
+	return fault.New(fault.Conflict, "The member, the loan or the policy changed while this was being done.").Then("Try again.")
 }
 
 // caseOf describes a member with a copy, which is nil for the member alone.

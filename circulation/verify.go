@@ -9,6 +9,7 @@ import (
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/role"
+	"github.com/carrel-ils/carrel/policy/text"
 )
 
 // Problem is one way in which the stored data is wrong.
@@ -57,7 +58,7 @@ func (u *unit) verifyMembers(v *Verification) error {
 	}
 	for _, c := range classes {
 		if !slices.Contains(u.policy.Classes(), c.Class) {
-			v.add("member_class", "The class %q has %s, but is not in the policy.", c.Class, counted(c.Members, "member"))
+			v.add("member_class", "The class %q has %s, but is not in the policy.", c.Class, text.Count(c.Members, "member", "members"))
 		}
 	}
 	check, err := u.tx.Members().KeyCheck(u.ctx)

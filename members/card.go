@@ -1,8 +1,6 @@
 package members
 
 import (
-	"context"
-	"fmt"
 	"strconv"
 	"strings"
 	"unicode"
@@ -15,38 +13,6 @@ import (
 func TidyCard(card *string) *fault.Error {
 	const longestCard = 64
 	return text.Line("card", card, longestCard)
-}
-
-// NewCard returns a number of six digits, with leading zeros, that no card has had.
-func NewCard(ctx context.Context, tx Tx) (string, error) {
-	const lookAhead = 500
-	for {
-		first, err := tx.TakeCardNumbers(ctx, 0)
-		if err != nil {
-			return "", err
-		}
-		candidates := make([]string, lookAhead)
-		for i := range candidates {
-			candidates[i] = fmt.Sprintf("%06d", first+int64(i))
-		}
-		used, err := tx.UsedCards(ctx, candidates)
-		if err != nil {
-			return "", err
-		}
-		taken := map[string]bool{}
-		for _, card := range used {
-			taken[card] = true
-		}
-		for i, card := range candidates {
-			if !taken[card] {
-				_, err := tx.TakeCardNumbers(ctx, i+1)
-				return card, err
-			}
-		}
-		if _, err := tx.TakeCardNumbers(ctx, lookAhead); err != nil {
-			return "", err
-		}
-	}
 }
 
 // Login returns the nth login to try for a member, from 1: the first initial

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/carrel-ils/carrel/policy/calendar"
+	"github.com/carrel-ils/carrel/policy/text"
 )
 
 // Due is when a loan must be back, and how that was worked out.
@@ -116,7 +117,7 @@ func (t Terms) openDayAfter(f DueFacts, length calendar.Period, from calendar.Da
 		for range openDays {
 			day = f.Calendar.OpenOnOrAfter(day.AddDays(1))
 		}
-		steps.add("%s %s, plus %s is %s", label, dayText(from), plural(openDays, "open day"), dayText(day))
+		steps.add("%s %s, plus %s is %s", label, dayText(from), text.Count(openDays, "open day", "open days"), dayText(day))
 		return day
 	}
 	steps.add("%s %s, plus %s is %s", label, dayText(from), length, dayText(day))
@@ -190,11 +191,4 @@ func (t Terms) LostAt(due Due, zone *time.Location) time.Time {
 		return due.At.Add(t.LostAfter.Value.Length() + time.Second).In(zone)
 	}
 	return t.LostAfter.Value.After(due.date(zone)).AddDays(1).Start(zone)
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/carrel-ils/carrel/policy/calendar"
 	"github.com/carrel-ils/carrel/policy/money"
+	"github.com/carrel-ils/carrel/policy/text"
 )
 
 // Stretch is the part of a loan that ran under one due date. A renewal, recall
@@ -120,7 +121,7 @@ func (f FineFacts) lateness(s Stretch, pricedUntil, until time.Time, label strin
 	if days <= 0 {
 		return 0, nil
 	}
-	steps.add("%s %s, %s %s: %s", since, dayText(from), label, dayText(lastDay), plural(days, "day"))
+	steps.add("%s %s, %s %s: %s", since, dayText(from), label, dayText(lastDay), text.Count(days, "day", "days"))
 	for n := 1; n <= days && !s.Terms.FineClosedDays; n++ {
 		if f.Closed(from.AddDays(n)) {
 			closed++
@@ -227,7 +228,7 @@ func durationText(d time.Duration) string {
 		noun string
 	}{{d / calendar.Day, "day"}, {d % calendar.Day / time.Hour, "hour"}, {d % time.Hour / time.Minute, "minute"}} {
 		if part.n > 0 {
-			parts = append(parts, plural(int(part.n), part.noun))
+			parts = append(parts, text.Count(int(part.n), part.noun, part.noun+"s"))
 		}
 	}
 	return strings.Join(parts, " ")

@@ -54,6 +54,15 @@ const (
 	NotReversible     Code = "not_reversible"
 )
 
+// An online payment is refused.
+const (
+	BelowMinimum     Code = "below_card_minimum"
+	GatewayRefused   Code = "gateway_refused"
+	CheckoutNotFound Code = "checkout_not_found"
+	// ReferenceUsed means that the ledger has another online payment or refund with the same reference.
+	ReferenceUsed Code = "reference_used"
+)
+
 // The change would clash with other records.
 const (
 	BarcodeTaken      Code = "barcode_taken"
@@ -94,3 +103,12 @@ const (
 	Unimplemented   Code = "unimplemented"
 	Internal        Code = "internal"
 )
+
+// IsFailure reports that the program or its surroundings are at fault. Every other code refuses the request itself.
+func (c Code) IsFailure() bool {
+	switch c {
+	case Conflict, Unavailable, Damaged, NewerDatabase, WrongSecret, FineRuleMissing, Unimplemented, Internal:
+		return true
+	}
+	return false
+}

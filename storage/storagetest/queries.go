@@ -62,7 +62,7 @@ func searchPages(l *library) {
 		}
 		get(0, tx.Catalog().PutIndex(l.ctx, entries))
 	})
-	for typed, want := range map[string]int{"part 229": 11, "istor 99": 40, "2047": 1, "2048": 1} {
+	for typed, want := range map[string]int{"part 229": 12, "istor 99": 40, "2047": 1, "2048": 1} {
 		l.same("titles for "+typed, get(l.Search(l.ctx, circulation.SearchRequest{Query: catalog.Query{Text: typed}})).Total, want)
 	}
 	for _, typed := range []string{"history", "h", ""} {

@@ -7,6 +7,7 @@ import (
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/bib"
 	"github.com/carrel-ils/carrel/cmd/internal/loose"
+	"github.com/carrel-ils/carrel/policy/text"
 )
 
 // loanRows reads a table with a loan in each row.
@@ -38,7 +39,7 @@ func importLoanRows(s *sheet) error {
 	}
 	err := l.finish(s.eachOfData(1-surveyShare, l.read))
 	if l.ended > 0 {
-		s.note("Only open loans are imported. Skipped: " + counted(l.ended, "that has ended.", "that have ended."))
+		s.note("Only open loans are imported. Skipped: " + text.Count(l.ended, "that has ended.", "that have ended."))
 	}
 	return err
 }

@@ -3,11 +3,11 @@ package importer
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/policy/fault"
+	"github.com/carrel-ils/carrel/policy/text"
 )
 
 // Report says what an import did or, in a dry run, would do.
@@ -76,9 +76,9 @@ func (p Problem) Place() string {
 // Summary says in one sentence what was done.
 func (r Report) Summary(kind Kind) string {
 	parts := map[Kind][]string{
-		Catalog: {counted(r.Titles, "title", "titles") + " and " + counted(r.Copies, "copy", "copies")},
-		Members: {counted(r.Members, "member", "members")},
-		Loans:   {counted(r.Loans, "loan", "loans")},
+		Catalog: {text.Count(r.Titles, "title", "titles") + " and " + text.Count(r.Copies, "copy", "copies")},
+		Members: {text.Count(r.Members, "member", "members")},
+		Loans:   {text.Count(r.Loans, "loan", "loans")},
 	}[kind]
 	for _, part := range []struct {
 		n         int
@@ -88,20 +88,13 @@ func (r Report) Summary(kind Kind) string {
 		{r.Unchanged, "row already there", "rows already there"}, {r.Rejected, "row rejected", "rows rejected"}, {r.Warnings, "warning", "warnings"},
 	} {
 		if part.n > 0 {
-			parts = append(parts, counted(part.n, part.one, part.many))
+			parts = append(parts, text.Count(part.n, part.one, part.many))
 		}
 	}
 	if r.DryRun {
 		return "Would add " + strings.Join(parts, "; ") + ". Nothing was changed."
 	}
 	return "Added " + strings.Join(parts, "; ") + "."
-}
-
-func counted(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return strconv.Itoa(n) + " " + many
 }
 
 const (

@@ -9,6 +9,7 @@ import (
 
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/policy/fault"
+	"github.com/carrel-ils/carrel/policy/text"
 )
 
 // RemindRequest chooses whom to remind: everyone, or the members with the cards.
@@ -34,23 +35,16 @@ func (r Reminded) Summary() string {
 	if r == (Reminded{}) {
 		return fmt.Sprintf("No reminder was needed: nothing is overdue or due within %d days.", ReminderDays)
 	}
-	summary := fmt.Sprintf("Reminded %s of %s.", counted(r.Members, "member"), counted(r.Loans, "loan"))
+	summary := fmt.Sprintf("Reminded %s of %s.", text.Count(r.Members, "member", "members"), text.Count(r.Loans, "loan", "loans"))
 	for _, part := range []struct {
 		n    int
 		what string
 	}{{r.AccountOnly, "will see it only in their account"}, {r.Already, "had already been reminded today"}, {r.Unreachable, "cannot be reached"}} {
 		if part.n > 0 {
-			summary += fmt.Sprintf(" %s %s.", counted(part.n, "member"), part.what)
+			summary += fmt.Sprintf(" %s %s.", text.Count(part.n, "member", "members"), part.what)
 		}
 	}
 	return summary
-}
-
-func counted(n int, thing string) string {
-	if n == 1 {
-		return "1 " + thing
-	}
-	return fmt.Sprintf("%d %ss", n, thing)
 }
 
 // Remind queues a reminder to each chosen member, to go at once. A loan is reminded of at most once a day, so a second click sends nothing.

@@ -9,6 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/carrel-ils/carrel/cmd/internal/app"
+	"github.com/carrel-ils/carrel/policy/text"
 )
 
 // LogPath is the staff's list of notices.
@@ -27,7 +28,7 @@ func (s *Service) alerts(ctx context.Context) (alerts []app.Alert, err error) {
 		WHERE state IN ('failed', 'waiting') GROUP BY state, channel
 		HAVING state = 'failed' OR min(CASE WHEN problem <> '' THEN queued_at END) <= ? OR min(queued_at) <= ? ORDER BY state, channel`, s.ago(heldUpAfter), s.ago(day)).Scan(ctx, &groups)
 	for _, g := range groups {
-		which := fmt.Sprintf("%s by %s", counted(g.Notices, "notice"), g.Channel.Label())
+		which := fmt.Sprintf("%s by %s", text.Count(g.Notices, "notice", "notices"), g.Channel.Label())
 		alert := app.Alert{Kind: "notices_failed", Message: which + " could not be sent.", Link: LogPath + "?state=" + string(g.State)}
 		if g.State == Waiting {
 			alert.Kind, alert.Message = "notices_delayed", which+" cannot be sent yet. Carrel keeps trying."

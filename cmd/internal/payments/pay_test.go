@@ -9,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/carrel-ils/carrel/billing"
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/app/apptest"
 	"github.com/carrel-ils/carrel/cmd/internal/payments"
@@ -124,17 +123,17 @@ func TestAChangeOfStripeAccountBlocksNobody(t *testing.T) {
 func TestNothingIsBegunWhileStripeIsSlowOrRefusing(t *testing.T) {
 	each(t, func(d *till) {
 		d.server.Be(stripetest.RefusingWrites)
-		d.want("refusing", code(d.begin("0")), billing.GatewayRefused)
+		d.want("refusing", code(d.begin("0")), fault.GatewayRefused)
 		d.server.Be(stripetest.Slow)
 		d.want("slow", code(d.connect(d.App, 50*time.Millisecond).Begin(d.ctx, payments.BeginRequest{Card: "ann"})), fault.Unavailable)
-		d.want("below the minimum, without asking", code(d.begin("0.49")), billing.BelowMinimum)
+		d.want("below the minimum, without asking", code(d.begin("0.49")), fault.BelowMinimum)
 		d.want("rows", must(d.List(d.ctx, payments.ListRequest{})).Total, 0)
 	})
 }
 
 func TestOtherCurrenciesGoThereAndBack(t *testing.T) {
 	for _, c := range []struct{ currency, owed, want string }{
-		{"JPY", "500", "0 500"}, {"ISK", "500", "0 500"}, {"KWD", "1.255", "-0.005 1.260"}, {"NPR", "20", string(billing.BelowMinimum)},
+		{"JPY", "500", "0 500"}, {"ISK", "500", "0 500"}, {"KWD", "1.255", "-0.005 1.260"}, {"NPR", "20", string(fault.BelowMinimum)},
 	} {
 		t.Run(c.currency, func(t *testing.T) {
 			t.Parallel()

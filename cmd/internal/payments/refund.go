@@ -53,7 +53,7 @@ func (s *Service) Refund(ctx context.Context, request RefundRequest) (Refund, er
 		return Refund{}, err
 	}
 	err = s.send(ctx, r, billing.CardRefund{ID: posted.RefundID, Amount: posted.Amount, Currency: r.Currency})
-	if errors.Is(err, billing.GatewayRefused) {
+	if errors.Is(err, fault.GatewayRefused) {
 		return Refund{}, err
 	}
 	return Refund{posted.Receipt, err == nil}, nil
@@ -86,10 +86,10 @@ func (s *Service) send(ctx context.Context, r row, refund billing.CardRefund) er
 	if err := s.app.DB.NewRaw("SELECT state FROM daemon_refunds WHERE payment_id = ? AND id = ?", r.ID, refund.ID).Scan(ctx, &state); err != nil || state == sent {
 		return storage.Fault(err)
 	}
-	refusal := fault.New(billing.GatewayRefused, "The refund did not reach the card.")
+	refusal := fault.New(fault.GatewayRefused, "The refund did not reach the card.")
 	if refund.Failed = state == failed; !refund.Failed {
 		switch made, err := s.gateway.Refund(ctx, r.Reference, refund); {
-		case errors.Is(err, billing.GatewayRefused) || errors.Is(err, billing.BelowMinimum):
+		case errors.Is(err, fault.GatewayRefused) || errors.Is(err, fault.BelowMinimum):
 			refund.Failed, refusal.Message = true, fault.From(err).Message
 		case err != nil:
 			return err
@@ -143,7 +143,7 @@ func (s *Service) askRefunds(ctx context.Context, r row) error {
 		err = storage.Fault(s.app.DB.NewRaw("SELECT id, amount FROM daemon_refunds WHERE payment_id = ? AND state = 'unsent'", r.ID).Scan(ctx, &waiting))
 	}
 	for i := 0; i < len(waiting) && err == nil; i++ {
-		if err = s.send(ctx, r, billing.CardRefund{ID: waiting[i].ID, Amount: r.money(waiting[i].Amount), Currency: r.Currency}); errors.Is(err, billing.GatewayRefused) {
+		if err = s.send(ctx, r, billing.CardRefund{ID: waiting[i].ID, Amount: r.money(waiting[i].Amount), Currency: r.Currency}); errors.Is(err, fault.GatewayRefused) {
 			err = nil
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/carrel-ils/carrel/billing"
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/policy/fault"
 )
 
 // CheckoutChanged takes what the gateway has said of a page, in any order and any number of times.
@@ -21,7 +22,7 @@ func (s *Service) CheckoutChanged(ctx context.Context, checkout billing.Checkout
 
 func (s *Service) askCheckout(ctx context.Context, r row) (row, error) {
 	checkout, err := s.gateway.Checkout(ctx, r.Checkout)
-	if errors.Is(err, billing.CheckoutNotFound) {
+	if errors.Is(err, fault.CheckoutNotFound) {
 		checkout, err = billing.Checkout{State: unknown}, nil
 	}
 	if err != nil {

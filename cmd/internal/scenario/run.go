@@ -151,7 +151,7 @@ func (w *world) take(s *step) (found []Difference, err error) {
 
 // breakdown returns err if it is a failure of the run itself, and not the library's answer.
 func breakdown(err error) error {
-	if err != nil && slices.Contains([]fault.Code{fault.Internal, fault.Unavailable, fault.Damaged}, fault.From(err).Code) {
+	if err != nil && fault.From(err).Code.IsFailure() {
 		return err
 	}
 	return nil

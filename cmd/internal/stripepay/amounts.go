@@ -53,7 +53,7 @@ func toStripe(amount money.Amount, currency money.Currency) (int64, error) {
 		minor /= 10
 	}
 	if minor <= 0 || !money.FromMinor(minor, has).Equal(amount) {
-		return 0, fault.New(billing.GatewayRefused, "Stripe cannot move %s %s.", amount, currency).Then("Use the desk instead.")
+		return 0, fault.New(fault.GatewayRefused, "Stripe cannot move %s %s.", amount, currency).Then("Use the desk instead.")
 	}
 	return minor, nil
 }

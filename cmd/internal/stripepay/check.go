@@ -9,6 +9,7 @@ import (
 	stripe "github.com/stripe/stripe-go/v85"
 
 	"github.com/carrel-ils/carrel/billing"
+	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
 )
 
@@ -20,7 +21,7 @@ func (g *Gateway) Check(ctx context.Context, order billing.Order) error {
 	id, least := order.ID, money.Max(g.Limits(order.Currency).Minimum, money.MustParse("1"))
 	for _, times := range []int{1, 200, 40_000} {
 		order.ID, order.Amount = fmt.Sprint(id, "-", times), least.Times(times)
-		if checkout, err = g.Begin(ctx, order); !errors.Is(err, billing.BelowMinimum) {
+		if checkout, err = g.Begin(ctx, order); !errors.Is(err, fault.BelowMinimum) {
 			break
 		}
 	}

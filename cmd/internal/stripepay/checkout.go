@@ -49,7 +49,7 @@ func (g *Gateway) Checkout(ctx context.Context, id string) (billing.Checkout, er
 	session, err := g.client.V1CheckoutSessions.Retrieve(ctx, id, nil)
 	switch {
 	case missing(err):
-		return billing.Checkout{}, fault.New(billing.CheckoutNotFound, "Stripe does not know this payment.").Then("Look for it in the Stripe account that was in use when it began.")
+		return billing.Checkout{}, fault.New(fault.CheckoutNotFound, "Stripe does not know this payment.").Then("Look for it in the Stripe account that was in use when it began.")
 	case err != nil:
 		return billing.Checkout{}, explain(err)
 	}

@@ -70,14 +70,14 @@ func explain(err error) error {
 	cause := fmt.Errorf("stripe: %d %s %s, request %s", answer.HTTPStatusCode, answer.Type, answer.Code, answer.RequestID)
 	switch status := answer.HTTPStatusCode; {
 	case status == http.StatusUnauthorized:
-		return fault.New(billing.GatewayRefused, "Stripe does not accept the library's key.").Then("An administrator must correct --stripe-key.").Because(cause)
+		return fault.New(fault.GatewayRefused, "Stripe does not accept the library's key.").Then("An administrator must correct --stripe-key.").Because(cause)
 	case status == http.StatusForbidden:
-		return fault.New(billing.GatewayRefused, "The library's Stripe key lacks a permission.").
+		return fault.New(fault.GatewayRefused, "The library's Stripe key lacks a permission.").
 			Then("An administrator must let it write Checkout Sessions and Refunds, and read Disputes and Events.").Because(cause)
 	case answer.Code == stripe.ErrorCodeAmountTooSmall:
-		return fault.New(billing.BelowMinimum, "This amount is too small to pay by card.").Then("Pay it at the desk, or later with other charges.").On("amount").Because(cause)
+		return fault.New(fault.BelowMinimum, "This amount is too small to pay by card.").Then("Pay it at the desk, or later with other charges.").On("amount").Because(cause)
 	case answer.Type != stripe.ErrorTypeIdempotency && slices.Contains([]int{http.StatusBadRequest, http.StatusPaymentRequired, http.StatusNotFound}, status):
-		return fault.New(billing.GatewayRefused, "Stripe refused: %s", answer.Msg).Then("Use the desk instead.").Because(cause)
+		return fault.New(fault.GatewayRefused, "Stripe refused: %s", answer.Msg).Then("Use the desk instead.").Because(cause)
 	}
 	return unavailable.Because(cause)
 }

@@ -105,7 +105,7 @@ func TestAmountsAreInStripesOwnUnits(t *testing.T) {
 			t.Errorf("%s %s was sent as %d, and read back as %s %s", c.owed, c.currency, sent, checkout.Amount, checkout.Currency)
 		}
 	}
-	if _, err := g.Begin(t.Context(), order("50.5", "JPY")); !errors.Is(err, billing.GatewayRefused) {
+	if _, err := g.Begin(t.Context(), order("50.5", "JPY")); !errors.Is(err, fault.GatewayRefused) {
 		t.Errorf("half a yen: %v", err)
 	}
 }
@@ -113,7 +113,7 @@ func TestAmountsAreInStripesOwnUnits(t *testing.T) {
 func TestOnlyACertainRefusalIsCalledOne(t *testing.T) {
 	for mood, want := range map[stripetest.Mood]fault.Code{
 		stripetest.Down: fault.Unavailable, stripetest.Slow: fault.Unavailable, stripetest.Broken: fault.Unavailable, stripetest.Busy: fault.Unavailable,
-		stripetest.LosingAnswers: fault.Unavailable, stripetest.RefusingWrites: billing.GatewayRefused,
+		stripetest.LosingAnswers: fault.Unavailable, stripetest.RefusingWrites: fault.GatewayRefused,
 	} {
 		t.Run(fmt.Sprint(mood), func(t *testing.T) {
 			t.Parallel()
@@ -133,7 +133,7 @@ func TestOnlyACertainRefusalIsCalledOne(t *testing.T) {
 func TestCheckFindsAWrongKeyAndClimbsToTheMinimum(t *testing.T) {
 	server := stripetest.Start(t, time.Now)
 	err := gateway(t, stripepay.Config{URL: server.URL, Key: "sk_test_wrong"}).Check(t.Context(), order("0", "USD"))
-	if !errors.Is(err, billing.GatewayRefused) || !strings.Contains(err.Error(), "--stripe-key") || strings.Contains(err.Error(), "sk_test") {
+	if !errors.Is(err, fault.GatewayRefused) || !strings.Contains(err.Error(), "--stripe-key") || strings.Contains(err.Error(), "sk_test") {
 		t.Errorf("a wrong key: %v", err)
 	}
 	if err := gateway(t, stripepay.Config{URL: server.URL}).Check(t.Context(), order("0", "NPR")); err != nil || server.Sessions()[0].Status != "expired" {

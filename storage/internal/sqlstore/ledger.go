@@ -66,7 +66,7 @@ func (t billingTx) AppendEntry(ctx context.Context, e *billing.Entry) error {
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), nullif(?, 0)) ON CONFLICT (`+t.byteReference()+`, type) WHERE `+isOnline+` DO NOTHING RETURNING id`,
 		account, unix(e.At), e.Type, e.Kind, minor(e.Currency.Round(e.Amount)), e.Currency, e.Method, e.Reference, e.Receipt, e.Reverses).Scan(ctx, &e.ID)
 	if errors.Is(err, sql.ErrNoRows) {
-		return fault.New(billing.ReferenceUsed, "The ledger has an online %s with the reference %s already.", e.Type, e.Reference).
+		return fault.New(fault.ReferenceUsed, "The ledger has an online %s with the reference %s already.", e.Type, e.Reference).
 			Then("Check the reference. Each is posted once.").On("reference")
 	}
 	if err != nil {

@@ -30,7 +30,7 @@ func (h handlers) amountPage(v *web.Visit) (page amountPage, err error) {
 		return page, err
 	}
 	_, refusal := page.Chargeable(page.Payable, page.Currency)
-	page.TooSmall = errors.Is(refusal, billing.BelowMinimum)
+	page.TooSmall = errors.Is(refusal, fault.BelowMinimum)
 	page.Rounds = page.Step.Cmp(money.FromMinor(1, page.Currency.Decimals())) > 0
 	return page, nil
 }

@@ -1,10 +1,12 @@
-package billing
+// Package ledger posts to a member's account, and keeps its credits set against its debits.
+package ledger
 
 import (
 	"context"
 	"slices"
 	"time"
 
+	"github.com/carrel-ils/carrel/billing"
 	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/money"
@@ -13,21 +15,21 @@ import (
 // Book is one member's ledger within one transaction, which must hold that
 // member's lock to post. After every posting, no credit is left open beside an open debit.
 type Book struct {
-	tx          Tx
+	tx          billing.Tx
 	memberID    int64
 	currency    money.Currency
 	now         time.Time
-	entries     []Entry
-	allocations []Allocation
+	entries     []billing.Entry
+	allocations []billing.Allocation
 	// saved counts the allocations that the store has.
 	saved int
 }
 
-// OpenBook reads a member's ledger. New entries are dated now.
-func OpenBook(ctx context.Context, tx Tx, memberID int64, currency money.Currency, now time.Time) (*Book, error) {
+// Open reads a member's ledger. New entries are dated now.
+func Open(ctx context.Context, tx billing.Tx, memberID int64, currency money.Currency, now time.Time) (*Book, error) {
 	b := &Book{tx: tx, memberID: memberID, currency: currency, now: now}
 	var err error
-	if b.entries, _, err = tx.FindEntries(ctx, Filter{MemberID: memberID}); err != nil || len(b.entries) == 0 {
+	if b.entries, _, err = tx.FindEntries(ctx, billing.Filter{MemberID: memberID}); err != nil || len(b.entries) == 0 {
 		return b, err
 	}
 	b.allocations, err = tx.Allocations(ctx, memberID)
@@ -36,11 +38,11 @@ func OpenBook(ctx context.Context, tx Tx, memberID int64, currency money.Currenc
 }
 
 // Entries returns every entry, oldest first.
-func (b *Book) Entries() []Entry { return slices.Clone(b.entries) }
+func (b *Book) Entries() []billing.Entry { return slices.Clone(b.entries) }
 
 // Unpaid returns the debits that are still open, oldest first.
-func (b *Book) Unpaid() []Entry {
-	return slices.DeleteFunc(b.Entries(), func(e Entry) bool { return e.Amount.Sign() < 0 || e.Open.IsZero() })
+func (b *Book) Unpaid() []billing.Entry {
+	return slices.DeleteFunc(b.Entries(), func(e billing.Entry) bool { return e.Amount.Sign() < 0 || e.Open.IsZero() })
 }
 
 // Balance returns the sum of the entries. It is negative for a credit.
@@ -54,7 +56,7 @@ func (b *Book) Balance() money.Amount {
 
 // Share is the part of an entry that stands against another.
 type Share struct {
-	Entry  Entry
+	Entry  billing.Entry
 	Amount money.Amount
 }
 
@@ -75,8 +77,8 @@ func (b *Book) Against(id int64) (shares []Share) {
 }
 
 // entry returns nil for an id that is not this member's. The pointer lasts until the next append.
-func (b *Book) entry(id int64) *Entry {
-	i, found := slices.BinarySearchFunc(b.entries, id, func(e Entry, id int64) int { return int(e.ID - id) })
+func (b *Book) entry(id int64) *billing.Entry {
+	i, found := slices.BinarySearchFunc(b.entries, id, func(e billing.Entry, id int64) int { return int(e.ID - id) })
 	if !found {
 		return nil
 	}
@@ -87,11 +89,11 @@ func entryNotFound(id int64) *fault.Error {
 	return fault.New(fault.EntryNotFound, "The account has no entry numbered %d.", id).Then("Choose one from the member's account.")
 }
 
-func (b *Book) append(ctx context.Context, entry Entry) (id int64, err error) {
+func (b *Book) append(ctx context.Context, entry billing.Entry) (id int64, err error) {
 	actor := audit.ActorFrom(ctx)
 	entry.At, entry.Currency, entry.MemberID, entry.Open = b.now, b.currency, b.memberID, entry.Amount.Abs()
 	entry.Actor, entry.ActorID = actor.Name, actor.MemberID
-	if entry.Type == Payment || entry.Type == Refund {
+	if entry.Type == billing.Payment || entry.Type == billing.Refund {
 		if entry.Receipt, err = b.tx.TakeReceiptNumber(ctx); err != nil {
 			return 0, err
 		}
@@ -111,12 +113,12 @@ func (b *Book) allocate(one, other int64, amount money.Amount) {
 	}
 	if !amount.IsZero() {
 		credit.Open, debit.Open = credit.Open.Sub(amount), debit.Open.Sub(amount)
-		b.allocations = append(b.allocations, Allocation{credit.ID, debit.ID, amount})
+		b.allocations = append(b.allocations, billing.Allocation{Credit: credit.ID, Debit: debit.ID, Amount: amount})
 	}
 }
 
 // spread allocates what is open of a credit to debits, in order.
-func (b *Book) spread(credit int64, debits []Entry) {
+func (b *Book) spread(credit int64, debits []billing.Entry) {
 	for _, debit := range debits {
 		b.allocate(credit, debit.ID, money.Min(b.entry(credit).Open, b.entry(debit.ID).Open))
 	}
@@ -136,7 +138,7 @@ func (b *Book) UseCredit(ctx context.Context) error {
 }
 
 // finish completes a posting and returns its entry.
-func (b *Book) finish(ctx context.Context, id int64) (Entry, error) {
+func (b *Book) finish(ctx context.Context, id int64) (billing.Entry, error) {
 	err := b.UseCredit(ctx)
 	return *b.entry(id), err
 }
