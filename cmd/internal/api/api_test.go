@@ -105,7 +105,7 @@ func TestBadInputGetsACodeAndChangesNothing(t *testing.T) {
 		} {
 			d.want(bad.pattern, bad.body, bad.status, bad.says)
 		}
-		d.want("GET /audit", "", 200, `"total":5`)
+		d.want("GET /audit", "", 200, `"total":6`)
 		d.want("POST /titles", `{"title": "\ud83d\udcda \\ud83d"}`, 201, `📚 \\ud83d`)
 	})
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/journal"
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy"
 	"github.com/carrel-ils/carrel/policy/audit"
@@ -142,8 +143,10 @@ func (l *Logins) store(ctx context.Context, memberID int64, password Password) (
 		return "", err
 	}
 	err = l.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
-		name, err = password.Give(ctx, tx, m)
-		return err
+		if name, err = password.Give(ctx, tx, m); err != nil || !password.mustChange {
+			return err
+		}
+		return journal.Record(ctx, l.app, tx, audit.Entry{Action: journal.PasswordIssued, MemberID: m.ID})
 	})
 	if err == nil {
 		l.app.Log.InfoContext(ctx, "password set", "member_id", memberID, "by_member_id", audit.ActorFrom(ctx).MemberID)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/journal"
 	"github.com/carrel-ils/carrel/cmd/internal/settings"
 	"github.com/carrel-ils/carrel/policy/fault"
 )
@@ -39,7 +40,12 @@ func (s *Service) PutSchedule(ctx context.Context, schedule Schedule) (Schedule,
 	if err := schedule.tidy(); err != nil {
 		return Schedule{}, err
 	}
-	return schedule, s.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error { return storedSchedule.Put(ctx, tx, &schedule) })
+	return schedule, s.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
+		if err := storedSchedule.Put(ctx, tx, &schedule); err != nil {
+			return err
+		}
+		return journal.Setting(ctx, s.app, tx, "the times of notices")
+	})
 }
 
 var callingCode = regexp.MustCompile(`^([1-9][0-9]{0,2})?$`)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/journal"
 	"github.com/carrel-ils/carrel/cmd/internal/settings"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/text"
@@ -77,7 +78,10 @@ func (s *Service) PutTemplate(ctx context.Context, t Template) (StoredTemplate, 
 		own = nil
 	}
 	return StoredTemplate{t, own != nil}, s.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
-		return templateSetting(t.Kind).Put(ctx, tx, own)
+		if err := templateSetting(t.Kind).Put(ctx, tx, own); err != nil {
+			return err
+		}
+		return journal.Setting(ctx, s.app, tx, "the wording of the notice %s", t.Kind)
 	})
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/api"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/journal"
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/fault"
@@ -60,8 +61,10 @@ func (s *Service) Link(ctx context.Context, request LinkRequest) (Links, error) 
 		switch err := tx.NewSelect().Model(new(l)).WherePK().Column("member_id").Scan(ctx, &l.MemberID); {
 		case errors.Is(err, sql.ErrNoRows):
 			l.MemberID = m.ID
-			_, err = tx.NewInsert().Model(new(l)).Exec(ctx)
-			return err
+			if _, err := tx.NewInsert().Model(new(l)).Exec(ctx); err != nil {
+				return err
+			}
+			return journal.Record(ctx, s.app, tx, audit.Entry{Action: journal.AccountLinked, MemberID: m.ID, Detail: account(l.Provider, l.Subject)})
 		case err == nil && l.MemberID != m.ID:
 			return fault.New(AccountTaken, "That account logs in as another member.").Then("Merge the two members, or unlink the other first.").On("account")
 		default:
@@ -96,8 +99,10 @@ func (s *Service) Unlink(ctx context.Context, request LinksRequest) (Links, erro
 				return err
 			}
 		}
-		_, err := tx.NewRaw("DELETE FROM daemon_sessions WHERE member_id = ?", m.ID).Exec(ctx)
-		return err
+		if _, err := tx.NewRaw("DELETE FROM daemon_sessions WHERE member_id = ?", m.ID).Exec(ctx); err != nil {
+			return err
+		}
+		return journal.Record(ctx, s.app, tx, audit.Entry{Action: journal.AccountUnlinked, MemberID: m.ID})
 	})
 }
 
@@ -118,7 +123,6 @@ func (s *Service) changeLinks(ctx context.Context, card string, change func(cont
 	if err != nil {
 		return Links{}, err
 	}
-	s.app.Log.InfoContext(ctx, "a member's institutional accounts were changed by hand", "member_id", m.ID, "actor_id", actor.MemberID)
 	return s.Links(ctx, LinksRequest{Card: card})
 }
 

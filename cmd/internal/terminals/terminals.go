@@ -13,6 +13,7 @@ import (
 
 	"github.com/carrel-ils/carrel/cmd/internal/app"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/journal"
 	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/storage"
@@ -87,8 +88,10 @@ func Create(ctx context.Context, a *app.App, request CreateRequest) (Terminal, e
 			return err
 		}
 		added.ID = 0
-		_, err := tx.NewInsert().Model(&added).Exec(ctx)
-		return err
+		if _, err := tx.NewInsert().Model(&added).Exec(ctx); err != nil {
+			return err
+		}
+		return journal.Setting(ctx, a, tx, "self-check machine %s added", added.Name)
 	})
 	return added.terminal(), err
 }
@@ -122,8 +125,10 @@ func Change(ctx context.Context, a *app.App, name string, settings Settings) (ch
 		}
 		found.Settings = settings
 		changed = found.terminal()
-		_, err = tx.NewUpdate().Model(&found).WherePK().Exec(ctx)
-		return err
+		if _, err = tx.NewUpdate().Model(&found).WherePK().Exec(ctx); err != nil {
+			return err
+		}
+		return journal.Setting(ctx, a, tx, "self-check machine %s changed", found.Name)
 	})
 	return changed, err
 }
@@ -131,10 +136,15 @@ func Change(ctx context.Context, a *app.App, name string, settings Settings) (ch
 // Revoke ends a login on every daemon. A machine that is connected is dropped at its next message.
 func Revoke(ctx context.Context, a *app.App, name string) (Terminal, error) {
 	found, err := Find(ctx, a, name)
-	if err == nil {
-		_, err = a.DB.Exec(ctx, "DELETE FROM daemon_terminals WHERE id = ?", found.ID)
+	if err != nil {
+		return found, err
 	}
-	return found, err
+	return found, a.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
+		if _, err := tx.NewRaw("DELETE FROM daemon_terminals WHERE id = ?", found.ID).Exec(ctx); err != nil {
+			return err
+		}
+		return journal.Setting(ctx, a, tx, "self-check machine %s revoked", found.Name)
+	})
 }
 
 func named(ctx context.Context, q daemondb.Queries, name string) (found row, err error) {

@@ -15,6 +15,7 @@ import (
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/app"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/journal"
 	"github.com/carrel-ils/carrel/cmd/internal/secrets"
 	"github.com/carrel-ils/carrel/policy/audit"
 	"github.com/carrel-ils/carrel/policy/fault"
@@ -61,8 +62,11 @@ func Create(ctx context.Context, a *app.App, name string, granted role.Role, car
 		}
 	}
 	return secret, a.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
-		_, err := tx.NewInsert().Model(new(token)).Exec(ctx)
-		return err
+		added := token
+		if _, err := tx.NewInsert().Model(&added).Exec(ctx); err != nil {
+			return err
+		}
+		return journal.Setting(ctx, a, tx, "token %d made, with the role %s", added.ID, added.Role)
 	})
 }
 
@@ -79,11 +83,15 @@ func List(ctx context.Context, a *app.App) ([]Token, error) {
 
 // Revoke ends a token at once, on every daemon.
 func Revoke(ctx context.Context, a *app.App, id int64) error {
-	revoked, err := a.DB.Exec(ctx, "UPDATE daemon_tokens SET revoked_at = ? WHERE id = ? AND revoked_at IS NULL", a.Library.Now().Unix(), id)
-	if err == nil && revoked == 0 {
-		return fault.New(NotFound, "No token numbered %d is in use.", id).Then("See the numbers with carrel token list.")
-	}
-	return err
+	return a.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
+		err := tx.NewRaw("UPDATE daemon_tokens SET revoked_at = ? WHERE id = ? AND revoked_at IS NULL RETURNING id", a.Library.Now().Unix(), id).Scan(ctx, &id)
+		if errors.Is(err, sql.ErrNoRows) {
+			return fault.New(NotFound, "No token numbered %d is in use.", id).Then("See the numbers with carrel token list.")
+		} else if err != nil {
+			return err
+		}
+		return journal.Setting(ctx, a, tx, "token %d revoked", id)
+	})
 }
 
 // Authenticate returns the actor for whom a secret stands.

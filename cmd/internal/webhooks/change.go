@@ -10,6 +10,7 @@ import (
 
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/journal"
 	"github.com/carrel-ils/carrel/cmd/internal/outbound"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/text"
@@ -22,7 +23,7 @@ type AddRequest struct {
 }
 
 // Groups are the first words of the types of event.
-var Groups = []string{"loan", "hold", "ledger", "title", "copy", "member", "policy", "list"}
+var Groups = []string{"loan", "hold", "ledger", "title", "copy", "member", "policy", "list", "login", "settings"}
 
 const mostWebhooks = 20
 
@@ -41,6 +42,9 @@ func (s *Service) Add(ctx context.Context, request AddRequest) (WithSecret, erro
 		}
 		w.ID = 0
 		if _, err := tx.NewInsert().Model(&w).Exec(ctx); err != nil {
+			return err
+		}
+		if err := journal.Setting(ctx, s.app, tx, "webhook %d added", w.ID); err != nil {
 			return err
 		}
 		// The first call opens the subscription, and has nothing to hand over.
@@ -65,7 +69,7 @@ func tidyURL(address *string) *fault.Error {
 }
 
 func (w *row) setEvents(events []string) *fault.Error {
-	known := slices.Clone(Groups)
+	known := slices.Concat(Groups, journal.Actions)
 	for _, t := range circulation.EventTypes() {
 		known = append(known, string(t))
 	}
@@ -102,7 +106,7 @@ func (s *Service) Update(ctx context.Context, request UpdateRequest) (Webhook, e
 	if err := fault.Join(tidyURL(&w.URL), w.setEvents(*cmp.Or(request.Events, new(strings.Fields(w.Events))))); err != nil {
 		return Webhook{}, err
 	}
-	return s.saved(ctx, w, "url", "events", "paused", "next_at")
+	return s.saved(ctx, w, "changed", "url", "events", "paused", "next_at")
 }
 
 // NothingFailing is the code for a skip when no event is failing.
@@ -118,7 +122,7 @@ func (s *Service) Skip(ctx context.Context, request Request) (Webhook, error) {
 		return Webhook{}, err
 	}
 	w.SkippedEvent, w.NextAt = w.FailingEvent, 0
-	return s.saved(ctx, w, "skipped_event", "next_at")
+	return s.saved(ctx, w, "moved past a failing event", "skipped_event", "next_at")
 }
 
 // rotationOverlap is how long requests are signed with the old secret as well as the new.
@@ -131,7 +135,7 @@ func (s *Service) Rotate(ctx context.Context, request Request) (WithSecret, erro
 		return WithSecret{}, err
 	}
 	w.Secret, w.OldSecret, w.OldSecretEnds = newSecret(), w.Secret, s.app.Library.Now().Add(rotationOverlap).Unix()
-	described, err := s.saved(ctx, w, "secret", "old_secret", "old_secret_ends")
+	described, err := s.saved(ctx, w, "given a new secret", "secret", "old_secret", "old_secret_ends")
 	return WithSecret{described, w.Secret}, err
 }
 
@@ -151,19 +155,31 @@ func (s *Service) Remove(ctx context.Context, request Request) (Request, error) 
 		if _, err := tx.NewDelete().Model(&w).WherePK().Exec(ctx); err != nil {
 			return err
 		}
+		if err := journal.Setting(ctx, s.app, tx, "webhook %d removed", w.ID); err != nil {
+			return err
+		}
 		return s.app.Library.With(tx.Store).Unsubscribe(ctx, w.subscriber())
 	})
 }
 
 func (s *Service) save(ctx context.Context, w row, columns ...string) error {
-	return s.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
-		_, err := tx.NewUpdate().Model(&w).Column(columns...).WherePK().Returning("NULL").Exec(ctx)
-		return err
-	})
+	return s.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error { return w.store(ctx, tx, columns) })
 }
 
-func (s *Service) saved(ctx context.Context, w row, columns ...string) (Webhook, error) {
-	if err := s.save(ctx, w, columns...); err != nil {
+func (w row) store(ctx context.Context, tx daemondb.Tx, columns []string) error {
+	_, err := tx.NewUpdate().Model(&w).Column(columns...).WherePK().Returning("NULL").Exec(ctx)
+	return err
+}
+
+// saved is save for a change that somebody asked for, which the audit log keeps.
+func (s *Service) saved(ctx context.Context, w row, change string, columns ...string) (Webhook, error) {
+	err := s.app.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
+		if err := w.store(ctx, tx, columns); err != nil {
+			return err
+		}
+		return journal.Setting(ctx, s.app, tx, "webhook %d %s", w.ID, change)
+	})
+	if err != nil {
 		return Webhook{}, err
 	}
 	return s.describe(ctx, w)

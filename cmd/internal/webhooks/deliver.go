@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/carrel-ils/carrel/circulation"
+	"github.com/carrel-ils/carrel/cmd/internal/journal"
 )
 
 const (
@@ -90,9 +91,13 @@ func (s *Service) offer(ctx context.Context, w *row, e circulation.Event) error 
 
 var failureColumns = []string{"failures", "failing_since", "failing_event", "next_at", "problem"}
 
+// takes leaves out the daemon's own events unless they are named, since mending a webhook makes one.
 func (w row) takes(t circulation.EventType) bool {
+	if w.Events == "" {
+		return !slices.Contains(journal.Actions, string(t))
+	}
 	group, _, _ := strings.Cut(string(t), ".")
-	return w.Events == "" || slices.ContainsFunc(strings.Fields(w.Events), func(name string) bool { return name == group || name == string(t) })
+	return slices.ContainsFunc(strings.Fields(w.Events), func(name string) bool { return name == group || name == string(t) })
 }
 
 func (s *Service) noteFailure(ctx context.Context, w row, e circulation.Event, refused *refusal) error {

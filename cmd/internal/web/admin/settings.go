@@ -8,6 +8,7 @@ import (
 	"github.com/carrel-ils/carrel/cmd/internal/api"
 	"github.com/carrel-ils/carrel/cmd/internal/app"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
+	"github.com/carrel-ils/carrel/cmd/internal/journal"
 	"github.com/carrel-ils/carrel/cmd/internal/logins"
 	"github.com/carrel-ils/carrel/cmd/internal/settings"
 	"github.com/carrel-ils/carrel/cmd/internal/tokens"
@@ -30,7 +31,32 @@ func save(ctx context.Context, a *app.App, details settings.LibraryDetails) (set
 	if err := Tidy(&details); err != nil {
 		return details, err
 	}
-	return details, a.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error { return settings.Library.Put(ctx, tx, details) })
+	return details, a.DB.Update(ctx, func(ctx context.Context, tx daemondb.Tx) error {
+		before, err := settings.Library.Get(ctx, tx.Queries)
+		if err != nil || before == details {
+			return err
+		}
+		if err := settings.Library.Put(ctx, tx, details); err != nil {
+			return err
+		}
+		return journal.Setting(ctx, a, tx, "%s", differences(before, details))
+	})
+}
+
+func differences(before, after settings.LibraryDetails) string {
+	var changed []string
+	if before.Name != after.Name {
+		changed = append(changed, "named "+after.Name)
+	}
+	if before.Contact != after.Contact {
+		changed = append(changed, "new contact details")
+	}
+	if after.CatalogueNeedsLogin && !before.CatalogueNeedsLogin {
+		changed = append(changed, "catalogue closed to the public")
+	} else if before.CatalogueNeedsLogin && !after.CatalogueNeedsLogin {
+		changed = append(changed, "catalogue opened to the public")
+	}
+	return strings.Join(changed, "; ")
 }
 
 func showSettings(v *web.Visit) error {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
 	"github.com/carrel-ils/carrel/cmd/internal/front"
+	"github.com/carrel-ils/carrel/cmd/internal/journal"
 	"github.com/carrel-ils/carrel/cmd/internal/logins"
 	"github.com/carrel-ils/carrel/cmd/internal/notices"
 	"github.com/carrel-ils/carrel/cmd/internal/web"
@@ -92,7 +93,10 @@ func (p pages) reset(v *web.Visit) error {
 		if err = notices.SpendReset(ctx, tx, token, m); err == nil {
 			login, err = password.Give(ctx, tx, m)
 		}
-		return err
+		if err != nil {
+			return err
+		}
+		return journal.Record(asProgram(ctx), v.Site.App, tx, audit.Entry{Action: journal.PasswordReset, MemberID: m.ID})
 	})
 	if err != nil {
 		return err

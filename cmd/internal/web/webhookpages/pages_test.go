@@ -51,7 +51,7 @@ func TestAnAdministratorKeepsAWebhook(t *testing.T) {
 	status.Store(http.StatusOK)
 	admin.Post(path, "url", receiver.URL, "events", "member.added", "paused", "yes").Want(200, "Paused")
 	librarian := webtest.As(t, d, role.Librarian)
-	admin.Get(path).Want(200, "1 event is waiting")
+	admin.Get(path).Want(200, "2 events are waiting")
 	admin.Post(path + "/retry").Want(200)
 	want("member.added")
 
