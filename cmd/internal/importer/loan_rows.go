@@ -2,11 +2,13 @@ package importer
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/bib"
 	"github.com/carrel-ils/carrel/cmd/internal/loose"
+	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/policy/text"
 )
 
@@ -17,7 +19,26 @@ type loanRows struct {
 	ended    int
 }
 
+// holdColumns are names that a list of holds has, and a list of loans does not.
+var holdColumns = []string{
+	"reservedate", "reserve_id", "waitingdate", "hold date", "hold placed", "date placed", "reserved on", "reservation date",
+	"pickup by", "pickup branch", "pickup library", "pickup location", "queue position",
+}
+
+// refuseHolds keeps such a list, which also has cards and barcodes, from lending every copy that is wanted.
+func (s *sheet) refuseHolds() error {
+	i := slices.IndexFunc(s.names, func(name string) bool { return hasName(holdColumns, name) })
+	if i < 0 || s.columns["due"] != nil || s.columns["lent"] != nil {
+		return nil
+	}
+	return fault.New(fault.InvalidFile, "The column %q makes this a list of holds, and holds are not imported.", s.names[i]).
+		Then("Place them at the desk, oldest first. If these are loans, name the due date with --map COLUMN=due. Nothing was imported.").On("map")
+}
+
 func importLoanRows(s *sheet) error {
+	if err := s.refuseHolds(); err != nil {
+		return err
+	}
 	l := &loanRows{barcodes: newSeen()}
 	l.batch = batch[circulation.ImportedLoan]{
 		run: s.run,

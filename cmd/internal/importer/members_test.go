@@ -118,3 +118,15 @@ func TestOpenLoans(t *testing.T) {
 		l.sound()
 	})
 }
+
+func TestAListOfHoldsLendsNothing(t *testing.T) {
+	l := open(t, "public")
+	l.load(importer.Catalog, "title,barcode\nA,a\n", "Added 1 title and 1 copy.")
+	l.load(importer.Members, "card,name\n1,Ann Lee\n", "Added 1 member.")
+	_, err := l.try("cardnumber,barcode,reservedate\n1,a,2026-12-20\n", importer.Options{Kind: importer.Loans})
+	if err == nil || !strings.Contains(err.Error(), `The column "reservedate" makes this a list of holds, and holds are not imported`) {
+		t.Errorf("got %v", err)
+	}
+	l.same(l.table(importer.Loans, "barcode"))
+	l.load(importer.Loans, "cardnumber,barcode,reservedate,due\n1,a,2026-12-20,2027-01-20\n", "Added 1 loan.")
+}
