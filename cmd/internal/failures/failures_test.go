@@ -2,7 +2,6 @@ package failures
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"flag"
 	"fmt"
@@ -30,6 +29,7 @@ func TestFailures(t *testing.T) {
 	t.Run("ShutDown", func(t *testing.T) { shutDown(t, carrel.On(t, testdb.SQLite(t))) })
 	t.Run("Flooded", func(t *testing.T) { flooded(t, carrel.On(t, testdb.SQLite(t))) })
 	t.Run("OutOfSpace", func(t *testing.T) { outOfSpace(t, carrel.On(t, testdb.SQLite(t))) })
+	t.Run("PostgresOutOfSpace", func(t *testing.T) { postgresOutOfSpace(t, carrel) })
 }
 
 func adminToken(t *testing.T, carrel binarytest.Carrel) string {
@@ -94,28 +94,6 @@ func shutDown(t *testing.T, carrel binarytest.Carrel) {
 	check(t, cmp.Or(err, d.Wait()))
 	if found := carrel.Run(t, "search", "emma"); response.StatusCode != http.StatusCreated || !strings.Contains(found, "Emma") {
 		t.Errorf("got %s, and then found %q", response.Status, found)
-	}
-}
-
-// outOfSpace lets no file grow past 2 MiB, which to the daemon is a disk that fills up.
-func outOfSpace(t *testing.T, carrel binarytest.Carrel) {
-	token := adminToken(t, carrel)
-	d, added := serveWithin(t, carrel, "-f 4096"), 0
-	for title := fmt.Sprintf(`{"title": "Long", "notes": %q}`, strings.Repeat("n", 20000)); ; added++ {
-		status, answer, err := d.Call(token, "", "POST /titles", title)
-		if check(t, err); status == http.StatusCreated && added < 1000 {
-			continue
-		}
-		if status != http.StatusServiceUnavailable || !bytes.Contains(answer, []byte("space")) {
-			t.Errorf("got %d %s", status, answer)
-		}
-		break
-	}
-	wantStatus(t, d, "/api/v1/titles?limit=1", http.StatusOK)
-	d.Kill()
-	carrel.Run(t, "verify")
-	if found := carrel.Run(t, "search", "--json", "--limit=1"); added == 0 || !strings.Contains(found, fmt.Sprintf(`"total": %d,`, added)) {
-		t.Errorf("%d titles were acknowledged, but: %.100s", added, found[strings.LastIndex(found, `"total"`):])
 	}
 }
 
