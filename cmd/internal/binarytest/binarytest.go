@@ -67,7 +67,9 @@ type Daemon struct {
 	*exec.Cmd
 	// Address is its host and port.
 	Address string
-	log     bytes.Buffer
+	// Said is what it printed as it started.
+	Said string
+	log  bytes.Buffer
 }
 
 // ServeCommand returns the command for a daemon on a free loopback port.
@@ -87,6 +89,7 @@ func Start(t testing.TB, command *exec.Cmd) (*Daemon, error) {
 	}
 	t.Cleanup(d.Kill)
 	for lines := bufio.NewScanner(stdout); lines.Scan(); {
+		d.Said += lines.Text() + "\n"
 		if match := listening.FindStringSubmatch(lines.Text()); match != nil {
 			d.Address = match[1]
 			return d, nil

@@ -38,10 +38,14 @@ func (d *Daemon) addHealth(context.Context) error {
 		return nil
 	}
 	listener, err := listen("--metrics-listen", d.config.MetricsListen)
+	if err != nil {
+		return err
+	}
 	own := http.NewServeMux()
 	own.Handle("GET /metrics", metrics)
 	d.App.Go("metrics", func(ctx context.Context) error { return serve(ctx, d.newServer(own), listener) })
-	return err
+	fmt.Fprintf(d.out, "Metrics are served at http://%s/metrics\n", listener.Addr())
+	return nil
 }
 
 func (d *Daemon) ready(ctx context.Context) bool {

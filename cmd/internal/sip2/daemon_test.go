@@ -3,12 +3,7 @@ package sip2_test
 import (
 	"bufio"
 	"crypto/tls"
-	"crypto/x509"
-	"encoding/pem"
 	"fmt"
-	"net/http/httptest"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -16,34 +11,16 @@ import (
 
 	"github.com/carrel-ils/carrel/cmd/internal/app/apptest"
 	"github.com/carrel-ils/carrel/cmd/internal/daemon/daemontest"
+	"github.com/carrel-ils/carrel/cmd/internal/testenv"
 	"github.com/carrel-ils/carrel/policy/role"
 	"github.com/carrel-ils/carrel/storage/storagetest/testdb"
 )
 
-// borrowCertificate writes httptest's certificate for loopback, and returns the flags that serve it and a client's configuration.
-func borrowCertificate(t *testing.T) (flags []string, client *tls.Config) {
-	lender := httptest.NewTLSServer(nil)
-	defer lender.Close()
-	key, err := x509.MarshalPKCS8PrivateKey(lender.TLS.Certificates[0].PrivateKey)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for flag, block := range map[string]*pem.Block{"cert": {Type: "CERTIFICATE", Bytes: lender.Certificate().Raw}, "key": {Type: "PRIVATE KEY", Bytes: key}} {
-		path := filepath.Join(t.TempDir(), flag)
-		if err := os.WriteFile(path, pem.EncodeToMemory(block), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		flags = append(flags, "--sip2-tls-"+flag+"="+path)
-	}
-	client = &tls.Config{RootCAs: x509.NewCertPool()}
-	client.RootCAs.AddCert(lender.Certificate())
-	return flags, client
-}
-
 // TestInTheDaemon goes from a terminal made through the API, over TLS, to a member's real password and its throttle.
 func TestInTheDaemon(t *testing.T) {
-	flags, client := borrowCertificate(t)
-	d := daemontest.Start(t, apptest.Open(t, testdb.SQLite(t), "public"), append(flags, "--sip2-listen=127.0.0.1:0")...)
+	certificate := testenv.Loopback(t)
+	d := daemontest.Start(t, apptest.Open(t, testdb.SQLite(t), "public"),
+		"--sip2-listen=127.0.0.1:0", "--sip2-tls-cert="+certificate.File, "--sip2-tls-key="+certificate.KeyFile)
 	admin := d.Token(t, role.Admin, "")
 	call := func(pattern, body string, status int, want string) {
 		t.Helper()
@@ -61,7 +38,7 @@ func TestInTheDaemon(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	conn, err := tls.Dial("tcp", regexp.MustCompile(`SIP2 is served at (\S+)\.`).FindStringSubmatch(d.Printed)[1], client)
+	conn, err := tls.Dial("tcp", regexp.MustCompile(`SIP2 is served at (\S+)\.`).FindStringSubmatch(d.Printed)[1], certificate.Client)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/emersion/go-smtp"
+
+	"github.com/carrel-ils/carrel/cmd/internal/testenv"
 )
 
 // Letter is a message that the server took, decoded.
@@ -71,12 +73,13 @@ func NewMailServer(t testing.TB, options MailOptions) *MailServer {
 	listener = gate{listener, m}
 	server := smtp.NewServer(smtp.BackendFunc(func(c *smtp.Conn) (smtp.Session, error) { return &session{server: m, conn: c}, nil }))
 	server.AllowInsecureAuth, server.ErrorLog = true, log.New(io.Discard, "", 0)
-	if options.StartTLS {
-		server.TLSConfig, m.CAFile = certificate(t)
-	} else if options.ImplicitTLS {
-		var config *tls.Config
-		config, m.CAFile = certificate(t)
-		listener = tls.NewListener(listener, config)
+	if options.StartTLS || options.ImplicitTLS {
+		certificate := testenv.Loopback(t)
+		if m.CAFile = certificate.File; options.StartTLS {
+			server.TLSConfig = certificate.Server
+		} else {
+			listener = tls.NewListener(listener, certificate.Server)
+		}
 	}
 	go func() { _ = server.Serve(listener) }()
 	t.Cleanup(func() { _, _ = server.Close(), listener.Close() })

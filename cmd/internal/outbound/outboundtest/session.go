@@ -2,19 +2,13 @@ package outboundtest
 
 import (
 	"cmp"
-	"crypto/tls"
-	"encoding/pem"
 	"fmt"
 	"io"
 	"mime"
 	"mime/quotedprintable"
 	"net"
-	"net/http/httptest"
 	"net/mail"
-	"os"
-	"path/filepath"
 	"strings"
-	"testing"
 
 	"github.com/emersion/go-sasl"
 	"github.com/emersion/go-smtp"
@@ -112,15 +106,3 @@ func (s *session) Data(r io.Reader) error {
 func (s *session) Reset() { s.letter = Letter{} }
 
 func (s *session) Logout() error { return nil }
-
-// certificate borrows httptest's, which is for 127.0.0.1.
-func certificate(t testing.TB) (config *tls.Config, caFile string) {
-	t.Helper()
-	lender := httptest.NewTLSServer(nil)
-	defer lender.Close()
-	caFile = filepath.Join(t.TempDir(), "ca.pem")
-	if err := os.WriteFile(caFile, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw}), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return &tls.Config{Certificates: lender.TLS.Certificates}, caFile
-}
