@@ -191,9 +191,10 @@ type SetPhotoRequest struct {
 }
 
 // SetPhoto replaces a member's photo. For a librarian.
-func (l *Library) SetPhoto(ctx context.Context, request SetPhotoRequest) (_ members.Member, err error) {
+func (l *Library) SetPhoto(ctx context.Context, request SetPhotoRequest) (members.Member, error) {
 	var photo members.Photo
-	if err = admit(ctx, role.Librarian, request); err == nil && len(request.Photo) > 0 {
+	err := admit(ctx, role.Librarian, request)
+	if err == nil && len(request.Photo) > 0 {
 		photo, err = members.ReadPhoto(request.Photo)
 	}
 	if err != nil {

@@ -128,25 +128,30 @@ func (s *Service) hourlyRound(ctx context.Context) error {
 	return err
 }
 
-// eachLoanBack visits open loans from the latest due back to a time. It may visit one twice.
+// eachLoanBack visits open loans from the latest due back to a time, once each.
 func (s *Service) eachLoanBack(ctx context.Context, request circulation.LoansRequest, earliest time.Time, visit func(circulation.Loan) error) error {
 	// Most looks find nothing, so the first page is small.
 	request.Sort, request.Descending, request.Limit = circulation.ByDue, true, 1
-	for offset, total := 0, 0; ; request.Limit = circulation.MaxLimit {
+	visited := map[int64]bool{}
+	for offset := 0; ; request.Limit = circulation.MaxLimit {
+		request.Cursor = strconv.Itoa(offset)
 		page, err := s.app.Library.Loans(ctx, request)
 		if err != nil {
 			return err
 		}
-		// Each loan that came back since the last page may have moved another onto that page, so step back over them.
-		if returned := total - page.Total; returned > 0 && offset > 0 {
-			offset, total = max(0, offset-returned), page.Total
-			request.Cursor = strconv.Itoa(offset)
+		// Pages overlap by one loan. Without that overlap, returns have moved loans onto an earlier page.
+		if offset > 0 && (len(page.Items) == 0 || !visited[page.Items[0].ID]) {
+			offset = max(0, offset-circulation.MaxLimit/2)
 			continue
 		}
 		for _, loan := range page.Items {
 			if loan.Due.Before(earliest) {
 				return nil
 			}
+			if visited[loan.ID] {
+				continue
+			}
+			visited[loan.ID] = true
 			if err := visit(loan); err != nil {
 				return err
 			}
@@ -154,7 +159,7 @@ func (s *Service) eachLoanBack(ctx context.Context, request circulation.LoansReq
 		if page.NextCursor == "" {
 			return nil
 		}
-		offset, total, request.Cursor = offset+len(page.Items), page.Total, page.NextCursor
+		offset += len(page.Items) - 1
 	}
 }
 

@@ -1,6 +1,8 @@
 package notices
 
 import (
+	"slices"
+	"strconv"
 	"testing"
 	"time"
 
@@ -67,18 +69,19 @@ func TestAWrongClockDoesNotStopTheRounds(t *testing.T) {
 
 func TestAReturnDuringARoundHidesNoOtherLoan(t *testing.T) {
 	eachDesk(t, func(t *testing.T, d *desk) {
-		for i, title := range []string{"Emma", "Kim", "Ulysses"} {
-			d.record("ana", title, -i)
+		const loans = circulation.MaxLimit + 10
+		for i := range loans {
+			d.record("ana", "Volume"+strconv.Itoa(i), -i)
 		}
-		seen := map[string]bool{}
+		var seen []string
 		d.check(d.eachLoanBack(t.Context(), circulation.LoansRequest{}, time.Time{}, func(loan circulation.Loan) error {
-			if seen[loan.Title] = true; loan.Title == "Emma" {
-				d.takeBack("Emma")
+			if seen = append(seen, loan.Title); len(seen) <= 5 {
+				d.takeBack(loan.Title)
 			}
 			return nil
 		}))
-		if len(seen) != 3 {
-			t.Errorf("saw %v", seen)
+		if distinct := slices.Compact(slices.Sorted(slices.Values(seen))); len(seen) != loans || len(distinct) != loans {
+			t.Errorf("%d visits to %d loans of %d", len(seen), len(distinct), loans)
 		}
 	})
 }

@@ -50,8 +50,6 @@ func TestStoredDataOpensWhole(t *testing.T) {
 }
 
 func loadDump(t *testing.T, folder string) string {
-	// A library elsewhere in the database installs pg_trgm, which a schema's dump lacks.
-	testdb.Open(t, testdb.Postgres(t))
 	location := testdb.Postgres(t)
 	db := must(sql.Open("pgx", location))
 	defer db.Close()

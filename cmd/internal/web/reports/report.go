@@ -71,7 +71,7 @@ func (c cell) to(path string, id int64) cell {
 }
 
 func rowsOf[Item any](list circulation.List[Item], row func(Item) []cell) circulation.List[[]cell] {
-	rows := circulation.List[[]cell]{Total: list.Total, NextCursor: list.NextCursor}
+	rows := circulation.List[[]cell]{Total: list.Total, TotalAtLeast: list.TotalAtLeast, NextCursor: list.NextCursor}
 	for _, item := range list.Items {
 		rows.Items = append(rows.Items, row(item))
 	}
