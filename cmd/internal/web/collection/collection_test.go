@@ -73,3 +73,12 @@ func TestWeedingWithdrawsOnlyIdleCopies(t *testing.T) {
 	v.Post("/weeding", "copy", "B0000001").Want(200, "1 copy withdrawn")
 	v.Post("/weeding", "every", "yes", "key", "k").Want(200, "202 copies withdrawn").Lacks("Emma")
 }
+
+func TestACopyIsNotOverdueSinceTheDayItWasLent(t *testing.T) {
+	d := webtest.Start(t, "public")
+	webtest.Shelve(t, d, "Emma", "E1")
+	m := webtest.As(t, d, role.Member).Member
+	webtest.Must(t, d.App.Library.CheckOut, circulation.CheckOutRequest{Card: m.Card, Barcode: "E1"})
+	d.Clock.Add(20 * calendar.Day)
+	webtest.As(t, d, role.Clerk).Get("/copies/view?copy=E1").Want(200, "Overdue lent on 4 Jan 2027", "due 18 Jan 2027").Lacks("Overdue since")
+}
