@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/carrel-ils/carrel/catalog"
+	"github.com/carrel-ils/carrel/policy/calendar"
 	"github.com/carrel-ils/carrel/policy/fault"
 )
 
@@ -43,8 +44,27 @@ func (p Page) control(kind, name, label string, options []Option, traits []strin
 			in.Faults = append(in.Faults, found)
 		}
 	}
+	if shown := in.shown(); shown != "" {
+		p.chosen = append(p.chosen, T("%s: %s", label, shown))
+	}
 	return execute(framePages.parts, kind, in)
 }
+
+// shown is the control's value as people read it.
+func (in input) shown() string {
+	for _, option := range in.Options {
+		if option.Value == in.Value {
+			return option.Label
+		}
+	}
+	if day, err := calendar.ParseDate(in.Value); err == nil && in.Traits["type"] == "date" {
+		return Day(day)
+	}
+	return in.Value
+}
+
+// Chosen says what the controls above it are set to. Paper has no filters, so the template "chosen" prints this in their place.
+func (p Page) Chosen() string { return strings.Join(p.chosen, " · ") }
 
 // Key is the hidden idempotency key that every posted form carries.
 func (p Page) Key() template.HTML {

@@ -43,6 +43,8 @@ type Visit struct {
 	lists            catalog.Lists
 	// inputs counts the inputs of each name that have been rendered, so that their ids differ.
 	inputs map[string]int
+	// chosen is what the controls rendered so far are set to.
+	chosen []string
 }
 
 // Context carries the actor and the form's idempotency key, which is good for one change.

@@ -59,3 +59,18 @@ func TestMoneyIsReportedOnTheDayItMoved(t *testing.T) {
 	v.Get("/dashboard?format=csv").Want(200, "0,0,2,0,0,0,0")
 	v.Post("/dashboard/update").Want(200, "Up to date", "2 members")
 }
+
+func TestAPrintedListSaysHowItWasFiltered(t *testing.T) {
+	v := webtest.As(t, webtest.Start(t, "public"), role.Librarian)
+	for path, want := range map[string]string{
+		"/reports/charges":              "Show: Unpaid",
+		"/reports/charges?show=paid":    "Show: Settled",
+		"/reports/ledger?type=refund":   "From: 6 Dec 2026 · To: 4 Jan 2027 · Show: Refunds",
+		"/audit?action=login&card=0001": "Changes to: Logins · Member&#39;s card: 0001",
+		"/weeding?idle_years=3":         "Years without a loan: 3",
+	} {
+		if !strings.Contains(v.Get(path).Body, `<p class="print-only">`+want+"</p>") {
+			t.Errorf("%s does not print %q", path, want)
+		}
+	}
+}
