@@ -69,13 +69,17 @@ func TestANationalIDIsKeptOnlyAsAKeyedHash(t *testing.T) {
 		join := func(l *circulation.Library, id members.NationalID) (members.Member, error) {
 			return l.AddMember(circulation.WithKey(d.ctx, rand.Text()), circulation.AddMemberRequest{Details: members.Details{LastName: "x"}, NationalID: id})
 		}
+		d.want("the check before any id", d.reopen(circulation.Options{Secret: circulation.SecretFile("")}).CheckSecret(d.ctx), nil)
 		card := must(join(d.Library, "123-45-6789")).Card
+		d.want("the check with the right key", d.CheckSecret(d.ctx), nil)
 		d.want("the same person", code(join(d.Library, "123 45 6789")), fault.NationalIDTaken)
 		d.want("the export has the id", strings.Contains(string(must(json.Marshal(must(d.ExportMember(d.ctx, circulation.MemberRequest{Card: card}))))), "45-6789"), false)
 		file := filepath.Join(d.t.TempDir(), "key")
 		other := d.reopen(circulation.Options{Secret: circulation.SecretFile(file)})
 		d.want("with no key", code(join(other, "1")), fault.WrongSecret)
+		d.want("the check with no key", code(0, other.CheckSecret(d.ctx)), fault.WrongSecret)
 		must(circulation.SecretFile(file)(true))
+		d.want("the check with another key", code(0, other.CheckSecret(d.ctx)), fault.WrongSecret)
 		d.want("with another key", code(join(other, "1")), fault.WrongSecret)
 	})
 }

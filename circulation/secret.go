@@ -2,6 +2,7 @@ package circulation
 
 import (
 	"bytes"
+	"context"
 	"crypto/rand"
 	"errors"
 	"io/fs"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/fault"
+	"github.com/carrel-ils/carrel/policy/role"
 )
 
 // Secret returns the key under which national ids are hashed. The key is kept
@@ -51,6 +53,19 @@ func createSecret(path string) ([]byte, error) {
 	key := rand.Text() + rand.Text() + "\n"
 	_, err = file.WriteString(key)
 	return []byte(key), errors.Join(err, file.Sync(), file.Close())
+}
+
+// CheckSecret fails with fault.WrongSecret if the library holds national ids and their key is missing or wrong.
+// Lending needs no key. For a clerk.
+func (l *Library) CheckSecret(ctx context.Context) error {
+	_, err := read(ctx, l, role.Clerk, struct{}{}, func(u *unit, none struct{}) (struct{}, error) {
+		check, err := u.tx.Members().KeyCheck(u.ctx)
+		if err == nil && check != "" {
+			_, _, err = u.secretKey()
+		}
+		return none, err
+	})
+	return err
 }
 
 // secretKey returns the key, having checked that it is the one the stored hashes were made with.

@@ -35,7 +35,7 @@ func followsTheDocs(t *testing.T, built binarytest.Carrel) {
 	r.follow(t, "docs/importing.md", "carrel import catalog", "Would add 1 title", "Added 1 title", "Added 1 member", "Added 1 loan")
 	r.follow(t, "docs/importing.md", "carrel export catalog", "<collection", "Morgan", "B0000042")
 	r.follow(t, "docs/policy-tools.md", "carrel policy show", "Longer loans for faculty")
-	r.follow(t, "docs/policy-tools.md", "carrel policy explain", "Mark Morgan", "child")
+	r.follow(t, "docs/policy-tools.md", "carrel policy explain", "Loan 1 (open)", "to the class child")
 	r.follow(t, "docs/security.md", "--tls-cert", "Open https://library.example.org")
 	r.follow(t, "docs/sip2.md", "carrel terminal create", "SIP2 is served at 127.0.0.1:")
 	r.follow(t, "docs/login.md", "carrel serve --card-login")

@@ -17,6 +17,7 @@ func TestTheBuiltProgram(t *testing.T) {
 	built := binarytest.Build(t)
 	t.Run("HTTPS", func(t *testing.T) { servesHTTPS(t, built.On(t, testdb.SQLite(t))) })
 	t.Run("Metrics", func(t *testing.T) { servesMetricsApart(t, built.On(t, testdb.SQLite(t))) })
+	t.Run("Key", func(t *testing.T) { tellsOfAWrongKey(t, built.On(t, testdb.SQLite(t))) })
 	t.Run("Docs", func(t *testing.T) { followsTheDocs(t, built) })
 }
 

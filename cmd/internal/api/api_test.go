@@ -197,8 +197,8 @@ func TestTheOpenAPIDocumentHasEveryRouteAndSchema(t *testing.T) {
 
 func TestEverySDKOperationHasARoute(t *testing.T) {
 	routes := daemontest.Start(t, apptest.Open(t, testdb.SQLite(t), "public")).Daemon.API.Routes()
-	// Events reach other programs as webhooks.
-	inProcess := []string{"With", "Now", "Deliver", "Backlog", "Unsubscribe"}
+	// Events reach other programs as webhooks, and a wrong key as an alert.
+	inProcess := []string{"With", "Now", "Deliver", "Backlog", "Unsubscribe", "CheckSecret"}
 	for method := range reflect.TypeFor[*circulation.Library]().Methods() {
 		if !slices.Contains(inProcess, method.Name) && !slices.ContainsFunc(routes, func(r api.Route) bool { return r.Name == method.Name }) {
 			t.Errorf("Library.%s has no route", method.Name)

@@ -112,11 +112,25 @@ func TestABackupRestoresIntoEitherDatabase(t *testing.T) {
 			if result := get(to.Library.Verify(ctx)); !result.OK || len(result.Warnings) != 1 {
 				t.Errorf("%+v", result)
 			}
-			if header := get(backup.Check(ctx, bytes.NewReader(file))); header.KeyIsAtHand(to.App) || !header.KeyIsAtHand(from.App) {
+			if to.Library.CheckSecret(ctx) == nil || from.Library.CheckSecret(ctx) != nil {
 				t.Error("the key for national ids is misjudged")
 			}
 		})
 	})
+}
+
+func TestARestoredLibraryCanMoveAgain(t *testing.T) {
+	file := write(t, busyLibrary(t, testdb.SQLite(t)))
+	for _, location := range []string{testdb.SQLite(t), testdb.Postgres(t)} {
+		l := apptest.Open(t, location, "public")
+		get(0, restore(t, l, file))
+		get(l.Library.CheckIn(t.Context(), circulation.CheckInRequest{Barcode: "B0000001"}))
+		get(l.Library.CheckOut(t.Context(), circulation.CheckOutRequest{Card: "000001", Barcode: "B0000001"}))
+		file = write(t, l)
+	}
+	if !regexp.MustCompile(`"carrel_loans".*"last_id":3}`).MatchString(unpacked(file)) {
+		t.Error("the backup does not record the third loan as the last")
+	}
 }
 
 func TestNoTableIsLeftOut(t *testing.T) {

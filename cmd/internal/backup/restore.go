@@ -7,12 +7,9 @@ import (
 	"errors"
 	"io"
 	"maps"
-	"path/filepath"
 
-	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/app"
 	"github.com/carrel-ils/carrel/cmd/internal/daemondb"
-	"github.com/carrel-ils/carrel/members"
 	"github.com/carrel-ils/carrel/policy/fault"
 	"github.com/carrel-ils/carrel/storage"
 )
@@ -105,10 +102,4 @@ func (d database) claimEmpty(tables []table) error {
 			Then("Restore into a new one, named with --db. Nothing was changed.")
 	}
 	return err
-}
-
-// KeyIsAtHand reports whether the library has the key that a backup's national ids need, if they need one.
-func (h Header) KeyIsAtHand(a *app.App) bool {
-	key, err := circulation.SecretFile(filepath.Join(a.DataDir, app.KeyFile))(false)
-	return h.KeyCheck == "" || err == nil && members.KeyCheck(key) == h.KeyCheck
 }

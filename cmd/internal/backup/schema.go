@@ -150,7 +150,9 @@ func (t table) column(name string) (column, bool) {
 func (d database) lastID(t table) (last int64, err error) {
 	if _, has := t.column("id"); has {
 		err = d.QueryRowContext(d.ctx, d.either(
-			`SELECT coalesce((SELECT seq FROM sqlite_sequence WHERE name = ?), (SELECT max(id) FROM "`+t.name+`" WHERE typeof(id) = 'integer'), 0)`,
+			// SQLite keeps a sequence up to date only for AUTOINCREMENT. Any other INTEGER key goes on from its highest.
+			`SELECT max(coalesce((SELECT seq FROM sqlite_sequence WHERE name = ?1), 0), coalesce((SELECT max(id) FROM `+quoted(t.name)+`
+				WHERE EXISTS (SELECT 1 FROM pragma_table_info(?1) WHERE name = 'id' AND type = 'INTEGER')), 0))`,
 			"SELECT coalesce(pg_sequence_last_value(pg_get_serial_sequence($1, 'id')::regclass), 0)"), t.name).Scan(&last)
 	}
 	return last, err

@@ -75,7 +75,7 @@ func (c *restoreCommand) Run(in *invocation) error {
 		if _, err := backup.Restore(in.ctx, a, file, size); err != nil {
 			return err
 		}
-		if restored = true; !header.KeyIsAtHand(a) {
+		if restored = true; errors.Is(a.Library.CheckSecret(in.ctx), fault.WrongSecret) {
 			fmt.Fprintf(in.stderr, "warning: This library holds national ids, and %s is not their key. Put the old library's there: until then no national id can be entered.\n", keyPlace(a))
 		}
 		_, err := fmt.Fprintf(in.stdout, "Restored %s.\n", contents(header))

@@ -2,7 +2,9 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 
+	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/cmd/internal/app"
 )
 
@@ -27,7 +29,10 @@ func (c *verifyCommand) Run(in *invocation) error {
 			for _, problem := range result.Problems {
 				fmt.Fprintf(in.stdout, "%s: %s\n", problem.Check, problem.Message)
 			}
-			fmt.Fprintln(in.stderr, "The data is not sound. Keep a copy of the database, and restore the latest backup that passes.")
+			// No backup mends a wrong key.
+			if slices.ContainsFunc(result.Problems, func(p circulation.Problem) bool { return p.Check != "secret" }) {
+				fmt.Fprintln(in.stderr, "The data is not sound. Keep a copy of the database, and restore the latest backup that passes.")
+			}
 		}
 		if err == nil && !result.OK {
 			return errReported

@@ -48,7 +48,7 @@ func New(ctx context.Context, a *app.App, config Config, out io.Writer) (d *Daem
 		return nil, errors.Join(err, d.listener.Close())
 	}
 	d.API = api.New(a, d.mux)
-	for _, add := range []func(context.Context) error{d.addHealth, d.addScheduledWork, d.addWeb, d.addFiles, d.addDevices, d.addNotices, d.addPayments, d.addSignIn} {
+	for _, add := range []func(context.Context) error{d.addHealth, d.addKeyAlert, d.addScheduledWork, d.addWeb, d.addFiles, d.addDevices, d.addNotices, d.addPayments, d.addSignIn} {
 		if err := add(ctx); err != nil {
 			return nil, errors.Join(err, d.listener.Close())
 		}

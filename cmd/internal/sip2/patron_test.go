@@ -47,7 +47,7 @@ func TestPatronInformation(t *testing.T) {
 			t.Helper()
 			m.want(fmt.Sprintf("63000%s%-10sAAP1|%s", now, summary, rest), "64YY        Y   00020270120    100000"+"000000010002000200000001", fields...)
 		}
-		ask("", "", "BV10.40|", "BHUSD|", "CC10.00|", "CB0020|", "BZ0010|", "BEP1@example.org|", "PCadult|", "AF10.40 is owed", "!AU")
+		ask("", "", "BV10.40|", "BHUSD|", "CC10.00|", "CB0020|", "BZ0010|", "BEP1@example.org|", "PCadult|", "AF10.40 USD is owed", "!AU")
 		ask(" Y", "", "ATB1|", "!ATB2", "!AU")
 		ask("  Y", "", "AUB1|AUB2|")
 		ask("  Y", "BP2|BQ9|", "AUB2|", "!AUB1")
