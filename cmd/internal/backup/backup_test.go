@@ -121,15 +121,14 @@ func TestABackupRestoresIntoEitherDatabase(t *testing.T) {
 
 func TestARestoredLibraryCanMoveAgain(t *testing.T) {
 	file := write(t, busyLibrary(t, testdb.SQLite(t)))
-	for _, location := range []string{testdb.SQLite(t), testdb.Postgres(t)} {
+	for i, location := range []string{testdb.SQLite(t), testdb.Postgres(t)} {
 		l := apptest.Open(t, location, "public")
 		get(0, restore(t, l, file))
 		get(l.Library.CheckIn(t.Context(), circulation.CheckInRequest{Barcode: "B0000001"}))
 		get(l.Library.CheckOut(t.Context(), circulation.CheckOutRequest{Card: "000001", Barcode: "B0000001"}))
-		file = write(t, l)
-	}
-	if !regexp.MustCompile(`"carrel_loans".*"last_id":3}`).MatchString(unpacked(file)) {
-		t.Error("the backup does not record the third loan as the last")
+		if file = write(t, l); !regexp.MustCompile(fmt.Sprintf(`"carrel_loans".*"last_id":%d}`, i+2)).MatchString(unpacked(file)) {
+			t.Errorf("the backup does not record loan %d as the last", i+2)
+		}
 	}
 }
 
