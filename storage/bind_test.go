@@ -10,6 +10,7 @@ import (
 	"github.com/carrel-ils/carrel/catalog"
 	"github.com/carrel-ils/carrel/circulation"
 	"github.com/carrel-ils/carrel/policy/fault"
+	"github.com/carrel-ils/carrel/storage/postgres"
 	"github.com/carrel-ils/carrel/storage/storagetest/testdb"
 )
 
@@ -36,6 +37,24 @@ func TestCallsInsideTheCallersTransaction(t *testing.T) {
 			t.Errorf("visits, loans and titles: %v", got)
 		}
 	})
+}
+
+func TestAStoreOnTheCallersOwnPostgresPool(t *testing.T) {
+	location := testdb.Postgres(t)
+	stock(t, location)
+	db, err := sql.Open("pgx", location)
+	check(t, err)
+	defer db.Close()
+	store, err := postgres.New(t.Context(), db)
+	check(t, err)
+	l, err := circulation.New(t.Context(), store, circulation.Options{})
+	check(t, err)
+	check(t, lend(t, l))
+	check(t, store.Close())
+	var loans int
+	if err := db.QueryRow("SELECT count(*) FROM carrel_loans").Scan(&loans); err != nil || loans != 3 {
+		t.Errorf("after the store is closed, the pool finds %d loans: %v", loans, err)
+	}
 }
 
 func TestACancelledCallLeavesTheCallersTransactionWhole(t *testing.T) {

@@ -19,9 +19,9 @@ type pace struct {
 }
 
 const (
-	shortBatch, longBatch = 30 * time.Millisecond, 200 * time.Millisecond
-	// A SQLite writer in another process that has waited for shortBatch looks again within 20 ms.
-	sqliteGap     = 22 * time.Millisecond
+	shortBatch, longBatch = 25 * time.Millisecond, 200 * time.Millisecond
+	// A SQLite writer in another process looks again every 25 ms or sooner, for its first 128 ms.
+	sqliteGap     = 27 * time.Millisecond
 	smallestBatch = 40
 )
 
