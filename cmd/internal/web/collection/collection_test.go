@@ -82,3 +82,12 @@ func TestACopyIsNotOverdueSinceTheDayItWasLent(t *testing.T) {
 	d.Clock.Add(20 * calendar.Day)
 	webtest.As(t, d, role.Clerk).Get("/copies/view?copy=E1").Want(200, "Overdue lent on 4 Jan 2027", "due 18 Jan 2027").Lacks("Overdue since")
 }
+
+func TestACopyShowsWhenARecordedLoanBegan(t *testing.T) {
+	d := webtest.Start(t, "public")
+	webtest.Shelve(t, d, "Emma", "E1")
+	m, lent := webtest.As(t, d, role.Member).Member, d.Clock.Now()
+	d.Clock.Add(20 * calendar.Day)
+	webtest.Must(t, d.App.Library.RecordLoan, circulation.RecordLoanRequest{Card: m.Card, Barcode: "E1", LentAt: lent})
+	webtest.As(t, d, role.Clerk).Get("/copies/view?copy=E1").Want(200, "Overdue lent on 4 Jan 2027")
+}
