@@ -61,7 +61,7 @@ func (l *Library) CheckSecret(ctx context.Context) error {
 	_, err := read(ctx, l, role.Clerk, struct{}{}, func(u *unit, none struct{}) (struct{}, error) {
 		check, err := u.tx.Members().KeyCheck(u.ctx)
 		if err == nil && check != "" {
-			_, _, err = u.secretKey()
+			_, err = u.keyFitting(check)
 		}
 		return none, err
 	})
@@ -74,14 +74,21 @@ func (u *unit) secretKey() (key []byte, stored bool, err error) {
 	if err != nil {
 		return nil, false, err
 	}
-	if key, err = u.options.Secret(check == ""); err != nil {
-		return nil, false, err
+	key, err = u.keyFitting(check)
+	return key, check != "", err
+}
+
+// keyFitting returns the key, unless it differs from the one that left check. With no check, a key may be made.
+func (u *unit) keyFitting(check string) ([]byte, error) {
+	key, err := u.options.Secret(check == "")
+	if err != nil {
+		return nil, err
 	}
 	if check != "" && check != members.KeyCheck(key) {
-		return nil, false, fault.New(fault.WrongSecret, "The key for national ids is not the one that this library's were stored with.").
+		return nil, fault.New(fault.WrongSecret, "The key for national ids is not the one that this library's were stored with.").
 			Then("Set CARREL_SECRET, or the key file, back to what it was.")
 	}
-	return key, check != "", nil
+	return key, nil
 }
 
 // hashNationalID needs the lock that spans members.

@@ -69,7 +69,7 @@ func (u *unit) verifyMembers(v *Verification) error {
 		v.Warnings = append(v.Warnings, Problem{"secret", fault.From(err).Message + " " + fault.From(err).Next})
 		return nil
 	}
-	if _, _, err = u.secretKey(); errors.Is(err, fault.WrongSecret) {
+	if _, err = u.keyFitting(check); errors.Is(err, fault.WrongSecret) {
 		v.add("secret", "%s %s", fault.From(err).Message, fault.From(err).Next)
 		return nil
 	}
