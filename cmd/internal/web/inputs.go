@@ -57,8 +57,10 @@ func (in input) shown() string {
 			return option.Label
 		}
 	}
-	if day, err := calendar.ParseDate(in.Value); err == nil && in.Traits["type"] == "date" {
-		return Day(day)
+	if in.Traits["type"] == "date" {
+		if day, err := calendar.ParseDate(in.Value); err == nil {
+			return Day(day)
+		}
 	}
 	return in.Value
 }
